@@ -1,0 +1,1 @@
+"""Matplotlib drawings, one file for each family of plots."""

@@ -1,0 +1,84 @@
+"""Names beside points, placed so that none covers another."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hecon_nb.figures.style import GREY, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DIRECTIONS = ((1, -1), (-1, 1), (1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+_SIZE = 7.5
+
+
+def settle(ax: "Axes") -> None:
+    """Fix the figure's layout, so that places on the page are known and no later pass repeats the work."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    engine = figure.get_layout_engine()
+    if engine is not None:
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], essential: int | None = None) -> None:
+    """Name the points, in order of importance. Call it last, once the limits and the legend are set.
+
+    The first `essential` names (all, by default) may stand far off, on a leader line. A name with no room is left out.
+    """
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    ax.get_xlim(), ax.get_ylim()  # Brings pending autoscaling up to date.
+    settle(ax)
+    to_points = 72 / ax.figure.dpi
+    data = np.column_stack([np.asarray(x, dtype=float), np.asarray(y, dtype=float)])
+    places = ax.transData.transform(data) * to_points
+    frame = np.asarray(ax.get_window_extent().extents) * to_points
+    taken = np.hstack([places - 3, places + 3])
+    strokes = _along_lines(ax) * to_points
+    font = FontProperties(size=_SIZE)
+    for at, name in enumerate(names):
+        text = short(name)
+        size = np.array([text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2, _SIZE + 2])
+        best: tuple[float, Any, float] | None = None
+        for reach in (4, 12, 24, 40, 60) if essential is None or at < essential else (4,):
+            for direction in map(np.array, _DIRECTIONS):
+                centre = places[at] + direction * (reach + size / 2) - direction * abs(direction[::-1]) * 0.9
+                box = np.concatenate([centre - size / 2, centre + size / 2])
+                inside = (box[:2] >= frame[:2]).all() and (box[2:] <= frame[2:] + 4).all()
+                if inside and not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
+                    penalty = reach + 15 * ((strokes > box[:2]) & (strokes < box[2:])).all(axis=1).any()
+                    if best is None or penalty < best[0]:
+                        best = (penalty, box, reach)
+            if best and best[0] <= reach + 8:
+                break
+        if best:
+            _, box, reach = best
+            taken = np.vstack([taken, box])
+            leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3}
+            ax.annotate(
+                text,
+                tuple(data[at]),
+                xytext=tuple((box[:2] + box[2:]) / 2 - places[at]),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                fontsize=_SIZE,
+                arrowprops=leader if reach > 4 else None,
+            )
+
+
+def _along_lines(ax: "Axes") -> np.ndarray:
+    """Points along the lines already drawn, which a label had better not cross."""
+    points = [np.empty((0, 2))]
+    for drawn in ax.lines[:30]:
+        corners = drawn.get_transform().transform(np.asarray(drawn.get_xydata()))
+        if drawn.get_linestyle() != "None" and len(corners) > 1:
+            steps = np.linspace(0, len(corners) - 1, min(100 * len(corners), 1500))
+            points.append(np.column_stack([np.interp(steps, np.arange(len(corners)), side) for side in corners.T]))
+    return np.vstack(points)

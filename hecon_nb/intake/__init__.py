@@ -1,0 +1,1 @@
+"""Users' files and submission.yaml, read and validated in one place."""

@@ -1,0 +1,140 @@
+"""A file's cells, before any of them is given a meaning."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hecon_nb import limits
+from hecon_nb.errors import InputError, quoted
+from hecon_nb.intake.numbers import written
+from hecon_nb.intake.text import decode, tidy
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that holds something, but no value: an error, a date, a formula never calculated."""
+
+    what: str
+
+    def __str__(self) -> str:
+        return self.what
+
+
+Cell = str | float | Unusable  # An empty cell is "".
+Row = list[Cell]
+
+
+@dataclass
+class Grid:
+    rows: list[Row]
+    facts: dict[str, str] = field(default_factory=dict)  # How the file was read: sheet, encoding, separator.
+    top: int = 0
+    left: int = 0
+
+    @property
+    def separator(self) -> str | None:
+        return self.facts.get("separator")
+
+    def row_number(self, row: int) -> int:
+        return self.top + row + 1
+
+    def place(self, row: int, column: int) -> str:
+        if "sheet" in self.facts:
+            return f"cell {letters(self.left + column)}{self.row_number(row)}"
+        return f"row {self.row_number(row)}"
+
+    def cropped(self, cells: str) -> "Grid":
+        corners = re.fullmatch(r"([A-Z]{1,3})(\d{0,7}):([A-Z]{1,3})(\d{0,7})", cells.upper().replace("$", ""))
+        if not corners:
+            raise InputError(f"`cells`: {quoted(cells)} is no range of cells. Write one such as B4:F20.")
+        left, right = sorted((column_index(corners[1]), column_index(corners[3])))
+        top, bottom = sorted((max(int(corners[2] or 1), 1), int(corners[4] or len(self.rows))))
+        rows = [row[left : right + 1] for row in self.rows[top - 1 : bottom]]
+        return replace(self, rows=rows, facts=self.facts | {"cells": cells}, top=top - 1, left=left)
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def column_index(name: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(name))) - 1
+
+
+def label(cell: Cell) -> str:
+    """A cell as a name. A workbook keeps the name 8 as 8.0."""
+    return f"{cell:.15g}" if isinstance(cell, float) else tidy(str(cell))
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and written(cell) is not None)
+
+
+def from_values(values: Any) -> Row:
+    return [_cell(value) for value in values]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, (str, Unusable)):
+        return value.strip() if isinstance(value, str) else value
+    if isinstance(value, bool):
+        return str(value).upper()
+    if value is None or repr(value) in {"nan", "<NA>", "NaT"}:
+        return ""
+    if hasattr(value, "__float__"):
+        return float(value)
+    return Unusable(f"a date or time ({value})")
+
+
+def from_frame(frame: Any) -> Grid:
+    """A DataFrame's cells. An index that says more than the row's number counts as a column."""
+    if any(frame.index.names) or frame.index.inferred_type == "string":
+        frame = frame.rename_axis([name or "" for name in frame.index.names]).reset_index(allow_duplicates=True)
+    rows = [from_values(row) for row in frame.to_numpy(dtype=object).tolist()]
+    return Grid([[str(name) for name in frame.columns], *rows], {"frame": "yes"}, top=-1)
+
+
+def from_text(content: bytes, encoding: str | None) -> Grid:
+    text, encoding = decode(content, encoding)
+    stated = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.I)
+    if stated:
+        text = text[stated.end() :]
+    separator = stated[1] if stated else _separator(text[:30_000])
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.at_most(lines, limits.CELLS // 2, "rows")
+    limits.at_most(text.count(separator) + lines, limits.CELLS, "cells")
+    return Grid(_split(text, separator, strict=True), {"encoding": encoding, "separator": separator})
+
+
+def _split(text: str, separator: str, *, strict: bool) -> list[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    try:
+        rows.extend([cell.strip() for cell in row] for row in reader)
+    except (csv.Error, ValueError):
+        if strict:
+            raise InputError(f"row {len(rows) + 1} has a cell past the limit of 131,072 characters.") from None
+    if strict and '"' in text:
+        for number, row in enumerate(rows, 1):
+            # An open quotation mark swallows the rows after it.
+            if any(re.search(rf"[\r\n].*{re.escape(separator)}\s*[-\d]", str(cell)[:2000]) for cell in row):
+                raise InputError(f"row {number} opens a quotation mark that it does not close. Close or remove it.")
+    return rows
+
+
+def _separator(start: str) -> str:
+    """The separator that brings out the most numbers. Commas must win clearly, since numbers hold them too."""
+    rows = {mark: _split(start, mark, strict=False)[:200] for mark in "\t;|, "}
+    score = {mark: sum(is_number(c) for row in found if len(row) > 1 for c in row) for mark, found in rows.items()}
+    best = max("\t;|", key=score.__getitem__)
+    if score[best] and 3 * score[best] >= score[","]:
+        return best
+    headings = {mark: any(len(r) > 1 and not any(map(is_number, r[1:])) for r in rows[mark]) for mark in rows}
+    lone = [row for row in rows[";"] if row]
+    if not headings[","] and all(len(row) == 1 and is_number(row[0]) for row in lone[1:]):
+        return ";"  # One column, so its commas belong to its numbers.
+    if score[" "] and not (score[","] and headings[","]):
+        return " "
+    return "," if score[","] else max(",\t;|", key=start.count)

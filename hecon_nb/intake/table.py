@@ -1,0 +1,155 @@
+"""Tables whose columns are known by name, such as strategy, cost and effect."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hecon_nb import limits
+from hecon_nb.errors import InputError, listed, quoted, refuse, suggestion
+from hecon_nb.intake.body import MEAN, SUMMARY, TOTAL, Body, filled
+from hecon_nb.intake.grid import Grid, Unusable, is_number, label
+from hecon_nb.intake.headings import Wanted, key_of, plain, stem
+from hecon_nb.intake.keys import Layout
+
+Candidates = dict[str, list[int]]
+HEADER_DEPTH = 500
+
+
+def find_header(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[int, Candidates]:
+    """The row that names most of the required columns, and the columns that each key could be."""
+    best: tuple[int, int, Candidates] = (-1, 0, {})
+    required = [column.key for column in wanted if column.required]
+    for number, row in enumerate(grid.rows[:HEADER_DEPTH]):
+        if not (cells := filled(row)) or (best[0] >= 0 and all(map(is_number, cells[1:6]))):
+            continue
+        limits.at_most(len(cells), limits.COLUMNS, "columns")
+        found = _candidates([label(cell) for cell in row], wanted, layout)
+        score = sum(bool(found[key]) for key in required)
+        if score > best[0]:
+            best = (score, number, found)
+        if score == len(required):
+            break
+    if best[0] < 0:
+        raise InputError("it is empty. Add a row of headings and the data under it.")
+    return best[1:]
+
+
+def _candidates(header: list[str], wanted: Sequence[Wanted], layout: Layout) -> Candidates:
+    stated = layout.columns or {}
+    named: Candidates = {}
+    for column in wanted:
+        name = stated.get(column.key, column.key)
+        exact = [at for at, heading in enumerate(header) if heading.casefold() == name.casefold()]
+        named[column.key] = exact or [at for at, heading in enumerate(header) if plain(heading) == plain(name) != ""]
+    taken = {at for found in named.values() for at in found}
+    for column in wanted:
+        # Beside "Cost", a "Total cost" may well be the one that is meant.
+        if named[column.key] and (column.key != "cost" or column.key in stated):
+            continue
+        free = [(at, heading) for at, heading in enumerate(header) if heading and at not in taken]
+        own = {
+            stem(name) for name in ([stated[column.key]] if column.key in stated else (column.key, *column.synonyms))
+        }
+        usual = [] if column.key in stated else [at for at, heading in free if key_of(heading) == column.key]
+        alike = [at for at, heading in free if stem(heading) in own - {""}]
+        named[column.key] += usual if column.key == "cost" and usual else alike or usual
+    return named
+
+
+def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd.DataFrame, Body, set[int]]:
+    """The wanted columns under their keys, how they were read, and which of the file's columns they are."""
+    keys = [column.key for column in wanted]
+    for option, names in (("columns", layout.columns), ("scale", layout.scale)):
+        refuse(
+            f"`{option}`: no column {quoted(n)} is read here. {suggestion(n, keys)}"
+            for n in names or {}
+            if n not in keys
+        )
+    header_row, candidates = find_header(grid, wanted, layout)
+    body = Body(grid, layout, header_row)
+    at = _settle_columns(body, wanted, candidates)
+    present = [column for column in wanted if column.key in at]
+    numeric = {at[column.key]: column.key for column in present if not column.text}
+    names = at.get("strategy", next((at[column.key] for column in present if column.text), None))
+    if numeric:
+        body.skip_notes(list(numeric))
+    _skip_summaries(body, at.get("draw"), names, list(numeric))
+    body.check_shape()
+    values = body.numbers(numeric, names, [at[column.key] for column in present if column.blank])
+    data = {c.key: [label(x) for x in body.column(at[c.key])] if c.text else values[at[c.key]] for c in present}
+    frame = pd.DataFrame(data)
+    refuse(problem for column in present for problem in _faults(body, column, at[column.key], frame[column.key], names))
+    return frame, body, set(at.values())
+
+
+def _settle_columns(body: Body, wanted: Sequence[Wanted], candidates: Candidates) -> dict[str, int]:
+    stated, problems = body.layout.columns or {}, []
+    if candidates.get("strategy") == [] and "strategy" not in stated and body.rows:
+        # Names often stand under an empty corner.
+        unnamed = [at for at, heading in enumerate(body.header) if not heading]
+        first = body.rows[0]
+        candidates["strategy"] = [at for at in unnamed if (cell := body.cell(first, at)) != "" and not is_number(cell)]
+    for column in wanted:
+        found = candidates[column.key]
+        remedy = f"Say which to read with `columns: {{{column.key}: its heading}}`"
+        if len(found) > 1:
+            options = listed(body.header[at] for at in found)
+            problems.append(f"the headings {options} could each be the {column.key}. {remedy}, or with `cells`.")
+        elif not found and (column.required or column.key in stated):
+            row, name = body.grid.row_number(body.header_row), stated.get(column.key, column.key)
+            headings = listed(filter(None, body.header))
+            problems.append(f"no column {quoted(name)} among the headings {headings} in row {row}. {remedy}.")
+    refuse(problems)
+    at = {key: found[0] for key, found in candidates.items() if found}
+    for key, column in at.items():
+        if others := [other for other in at if at[other] == column and other != key]:
+            raise InputError(f"{quoted(body.header[column])} cannot be both {key} and {others[0]}. Correct `columns`.")
+    return at
+
+
+def _skip_summaries(body: Body, draw: int | None, names: int | None, numeric: list[int]) -> None:
+    if draw is not None:
+        words = {cell for cell in set(body.column(draw)) if not is_number(cell) and SUMMARY.fullmatch(plain(str(cell)))}
+        body.skip([row for row in body.rows if body.cell(row, draw) in words])
+    if "frame" in body.grid.facts or not numeric:
+        return
+    while len(body.rows) > 1:
+        last = body.rows[-1]
+        name = label(body.cell(last, names)) if names is not None else ""
+        name = name or label(filled(body.grid.rows[last])[0])
+        if TOTAL.fullmatch(plain(name)):
+            # A strategy can be called Total, so the row has to prove that it is a sum.
+            values = body.numbers({c: str(c) for c in numeric}, names, numeric)
+            if not any(np.isclose(v[:-1].sum(), v[-1], rtol=2e-3) and v[-1] for v in values.values()):
+                raise InputError(
+                    f"row {body.grid.row_number(last)} is called {quoted(name)} but is not the sum of the rows above. "
+                    "If it is data, give it a longer name; if not, leave it out with `cells`."
+                )
+        elif not (MEAN.fullmatch(plain(name)) or plain(name) in {"median", "sd", "standard deviation"}):
+            return
+        body.skip([last])
+
+
+def _faults(body: Body, wanted: Wanted, column: int, values: pd.Series, names: int | None) -> Iterator[str]:
+    checks = []
+    if wanted.text:
+        unusable = np.array([isinstance(cell, Unusable) for cell in body.column(column)])
+        checks += [
+            (unusable, "the cell holds {}. Write the name as text."),
+            ((values == "") & (not wanted.blank), "the cell is empty. Fill it in."),
+            (values.str.len() > limits.NAME_LENGTH, f"the name is past the limit of {limits.NAME_LENGTH} characters."),
+        ]
+    if wanted.unique:
+        limits.at_most(len(values), limits.STRATEGIES, "rows")
+        checks.append((values.duplicated() & (values != ""), "{} is given twice. Give each row a name of its own."))
+    if wanted.low is not None:
+        checks.append((values < wanted.low, f"{{}} is below {wanted.low:g}, the least it can be. Correct it."))
+    if wanted.high is not None:
+        checks.append((values > wanted.high, f"{{}} is above {wanted.high:g}, the most it can be. Correct it."))
+    if wanted.whole:
+        checks.append((values % 1 > 0, "{} is not a whole number. Correct it."))
+    for faulty, message in checks:
+        for index in np.flatnonzero(faulty)[:100]:
+            row = body.rows[index]
+            yield f"{body.where(row, column, names)}: {message.format(quoted(label(body.cell(row, column))))}"

@@ -1,0 +1,1 @@
+"""Runs of one submission or many, through papermill and nbconvert."""
