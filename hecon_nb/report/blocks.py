@@ -101,9 +101,9 @@ def findings_block(findings: Sequence[Finding]) -> Block:
     return {"kind": "findings", "findings": items}
 
 
-def paragraph(text: str, role: str = "plain") -> Block:
+def paragraph(text: str) -> Block:
     """Fixed wording, which no redaction touches."""
-    return {"kind": "paragraph", "text": text, "role": role}
+    return {"kind": "paragraph", "text": text}
 
 
 def heading(text: str) -> Block:

@@ -1,7 +1,7 @@
 """Blocks as HTML, the same in a notebook, a widget and a dossier. All text is escaped here."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from html import escape
 
@@ -30,7 +30,7 @@ def _text(text: str, marked: object = False) -> str:
 
 def _caption(block: Block) -> str:
     label = f"<b>{escape(block['label'])}.</b> " if "label" in block else ""
-    return label + escape(block["caption"])
+    return f"<figcaption>{label}{escape(block['caption'])}</figcaption>" if label or block["caption"] else ""
 
 
 def _note(block: Block) -> str:
@@ -45,6 +45,12 @@ def _findings(block: Block) -> str:
     return f'<ul class="findings">{"".join(items)}</ul>'
 
 
+def _cell(text: str, side: str, marked: object) -> str:
+    unbroken = not side and any(len(word) > 40 for word in text.split())
+    attribute = ' class="long"' if unbroken else side
+    return f"<td{attribute}>{_text(text, marked)}</td>"
+
+
 def _table(block: Block) -> str:
     columns = block["columns"]
     sides = ["" if column["kind"] == "text" else ' class="n"' for column in columns]
@@ -56,11 +62,10 @@ def _table(block: Block) -> str:
             text = _text(section, block.get("marked"))
             lines.append(f'<tr class="section"><th colspan="{len(columns)}">{text}</th></tr>')
         cells = zip(row["cells"], columns, sides, strict=True)
-        line = "".join(f"<td{side}>{_text(cell, column.get('marked'))}</td>" for cell, column, side in cells)
+        line = "".join(_cell(cell, side, column.get("marked")) for cell, column, side in cells)
         lines.append(f'<tr class="strong">{line}</tr>' if row["strong"] else f"<tr>{line}</tr>")
-    caption = f"<figcaption>{_caption(block)}</figcaption>" if block["caption"] else ""
     return (
-        f'<figure class="table">{caption}<div class="scroll" tabindex="0"><table>'
+        f'<figure class="table">{_caption(block)}<div class="scroll" tabindex="0"><table>'
         f"<thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table></div>{_note(block)}</figure>"
     )
 
@@ -73,22 +78,21 @@ def image_uri(block: Block) -> str:
 
 def _figure(block: Block) -> str:
     marked = ' class="marked"' if block.get("marked") else ""
-    caption = f"<figcaption>{_caption(block)}</figcaption>" if block["caption"] or "label" in block else ""
     alt = escape(block["alt"]).replace("$", "&#36;")
-    return f'<figure><img{marked} alt="{alt}" src="{image_uri(block)}">{caption}{_note(block)}</figure>'
+    size = f' style="max-width: {int(block["pixels"])}px"' if "pixels" in block else ""
+    return f'<figure><img{marked}{size} alt="{alt}" src="{image_uri(block)}">{_caption(block)}{_note(block)}</figure>'
 
 
 def _withheld(block: Block) -> str:
-    caption = f"<figcaption>{_caption(block)}</figcaption>" if block["caption"] else ""
-    return f'<figure class="table">{caption}<p class="withheld">{escape(block["text"])}</p></figure>'
+    return f'<figure class="table">{_caption(block)}<p class="withheld">{escape(block["text"])}</p></figure>'
 
 
-_RENDERERS = {
+_RENDERERS: dict[str, Callable[[Block], str]] = {
     "findings": _findings,
     "table": _table,
     "figure": _figure,
     "withheld": _withheld,
-    "paragraph": lambda block: f'<p class="{escape(block["role"])}">{_text(block["text"], block.get("marked"))}</p>',
+    "paragraph": lambda block: f"<p>{escape(block['text'])}</p>",
     "heading": lambda block: f"<h3>{escape(block['text'])}</h3>",
     "code": lambda block: f"<pre>{_text(block['text'], block.get('marked'))}</pre>",
 }

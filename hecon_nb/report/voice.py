@@ -9,9 +9,11 @@ from hecon_nb.report import language
 _catalogue = lru_cache(maxsize=2)(language.catalogue)
 
 
-def language_of(submission: Submission | None, code: str) -> language.Language:
-    if submission is None:
-        return language.load(code)
-    with located(submission.front.catalogue or submission.file.name):
+def own_wording(submission: Submission, code: str) -> dict[str, str]:
+    with located(submission.front.catalogue or ""):
         own = _catalogue(submission.catalogue) if submission.catalogue else {}
-        return language.load(code, own | submission.profile.wording.get(code, {}))
+    return own | submission.profile.wording.get(code, {})
+
+
+def language_of(submission: Submission | None, code: str) -> language.Language:
+    return language.load(code, own_wording(submission, code) if submission else None)
