@@ -10,6 +10,7 @@ SAMPLES = TEMPLATES / "samples"
 LAYOUTS = TEMPLATES / "dossier"
 PROFILES = TEMPLATES / "profiles"
 COURSE = _ROOT / "notebooks"
+SUBMISSION_NAMES = ("submission.yaml", "submission.yml")
 LOCALE = PACKAGE / "locale"
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from hecon_nb.appraisals import claims
 from hecon_nb.appraisals.comparison import Comparison, pair_text, status_text, threshold_slider
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.intake.types.incremental import Settings
@@ -21,6 +22,11 @@ class Appraisal(Result[Settings, pd.DataFrame]):
     @steady
     def _comparison(self) -> Comparison:
         return Comparison(self.data, self._units)
+
+    @steady
+    def _claims(self) -> pd.DataFrame | None:
+        claimed = self.data.attrs.get("claims")
+        return None if claimed is None else claims.check(self._comparison, claimed)
 
     def _heading(self) -> str:
         return _("Incremental analysis")
@@ -42,7 +48,11 @@ class Appraisal(Result[Settings, pd.DataFrame]):
         ]
 
     def _findings(self) -> Iterator[Finding]:
-        yield from self._comparison.findings(self.settings.threshold, *self.settings.thresholds)
+        compared = self._comparison.findings(self.settings.threshold, *self.settings.thresholds)
+        yield next(compared)
+        if self._claims is not None:
+            yield from claims.findings(self._claims)
+        yield from compared
 
     def _live_findings(self) -> Iterator[Finding]:
         yield next(self._comparison.findings(self.settings.threshold))
@@ -127,7 +137,7 @@ class Appraisal(Result[Settings, pd.DataFrame]):
         )
 
     def _table_claims(self) -> Table | None:
-        return None
+        return None if self._claims is None else claims.table(self._claims, self._units.in_price(_("ICER")))
 
     def _figure_frontier(self) -> Figure:
         return self._comparison.frontier_figure(self.settings.threshold)

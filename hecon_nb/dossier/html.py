@@ -1,22 +1,12 @@
 """The dossier as one HTML file that needs nothing else."""
 
-from functools import cache
-
-import jinja2
 from markupsafe import Markup
 
-from hecon_nb import resources
-from hecon_nb.dossier import pandoc
+from hecon_nb.dossier import layouts, pandoc
 from hecon_nb.dossier.document import Document
 from hecon_nb.report import markup
 from hecon_nb.report.blocks import Block
 from hecon_nb.report.language import _, speaking
-
-
-@cache
-def layouts() -> jinja2.Environment:
-    loader = jinja2.FileSystemLoader(resources.LAYOUTS)
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
 
 
 def write(document: Document) -> str:
@@ -41,7 +31,7 @@ def write(document: Document) -> str:
             "reset": _("Back to the submitted values"),
         }
     return (
-        layouts()
+        layouts.environment()
         .get_template("dossier.html")
         .render(document=document, render=render, words=words, footnotes=Markup(footnotes))
     )

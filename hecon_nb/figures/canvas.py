@@ -23,7 +23,7 @@ def styled() -> Iterator[None]:
         key: value for key, value in matplotlib.rcParamsDefault.items() if key not in {"backend", "interactive"}
     }
     with matplotlib.rc_context(), warnings.catch_warnings():
-        dict.update(matplotlib.rcParams, defaults)
+        dict.update(matplotlib.rcParams, defaults)  # type: ignore[misc, unused-ignore]
         matplotlib.rcParams.update(style.RC)  # type: ignore[arg-type, unused-ignore]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # Whoever shows the SVG has other fonts.
         yield

@@ -45,7 +45,7 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
     for at, name in enumerate(names):
         text = short(name)
         size = np.array([text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2, _SIZE + 2])
-        best: tuple[float, Any, float] | None = None
+        best: tuple[float, Any, int] | None = None
         for reach in (4, 12, 24, 40, 60) if essential is None or at < essential else (4,):
             for direction in map(np.array, _DIRECTIONS):
                 centre = places[at] + direction * (reach + size / 2) - direction * abs(direction[::-1]) * 0.9

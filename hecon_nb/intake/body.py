@@ -113,9 +113,8 @@ class Body:
 
     def where(self, row: int, column: int, names: int | None) -> str:
         name = label(self.cell(row, names)) if names is not None else ""
-        return (
-            f"{self.grid.place(row, column)}{f' ({name[:80]})' if name else ''}, column {quoted(self.header[column])}"
-        )
+        place = self.grid.place(row, column) + (f" ({name[:80]})" if name else "")
+        return f"{place}, column {quoted(self.header[column])}"
 
     def numbers(
         self, keys: dict[int, str], names: int | None, may_be_blank: Sequence[int] = (), role: str | None = None
@@ -156,7 +155,7 @@ class Body:
             text = "\n".join(cell for cell in found if isinstance(cell, str))
             marks = {mark for mark in ".," if mark in text}
             for row, cell in zip(self.rows, found, strict=True):
-                # With one mark in the column and that mark proven, no further cell can disagree but by being unreadable.
+                # Once a column's only mark is proven, a cell that disagrees is simply unreadable.
                 if not marks or (len(marks) == 1 and marks <= seen.keys()):
                     break
                 number = written(cell) if isinstance(cell, str) else None

@@ -158,12 +158,11 @@ def _paired(settings: DrawSettings, reader: Reader) -> Draws:
         elif set(strays) != {"0", str(len(cost))}:  # One file may count from 0 and the other from 1.
             raise InputError(f"the draws {listed(strays, 5)} are in only one of {files[0]} and {files[1]}. Mend them.")
     first = cost.columns[0]
-    if len(cost) > 4 and first == effect.columns[0] and counts_rows(cost[first]) and counts_rows(effect[first]):
-        if cost.shape[1] > 2 and (cost[first].to_numpy() == effect[first].to_numpy()).all():
-            raise InputError(
-                f"in {files[0]} and {files[1]}, the column {quoted(first)} only counts the rows. Head it 'draw' if "
-                "it is no strategy, or leave it out with `cells`."
-            )
+    if len(cost) > 4 and cost.shape[1] > 2 and counts_rows(cost[first]) and cost[first].equals(effect.get(first)):
+        raise InputError(
+            f"in {files[0]} and {files[1]}, the column {quoted(first)} only counts the rows. Head it 'draw' if it "
+            "is no strategy, or leave it out with `cells`."
+        )
     return _checked(tuple(cost.columns), cost.to_numpy(), effect[_pairing(cost, effect, files)].to_numpy())
 
 

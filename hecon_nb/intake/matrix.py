@@ -31,7 +31,7 @@ def find_names(grid: Grid) -> int:
     rows = [(number, row) for number, row in enumerate(grid.rows[:HEADER_DEPTH]) if filled(row)]
     if not rows:
         raise InputError("it is empty. Add a row of headings and the draws under it.")
-    if "frame" in grid.facts or "cells" in grid.facts and _is_data(rows[0][1]):
+    if "frame" in grid.facts or ("cells" in grid.facts and _is_data(rows[0][1])):
         return rows[0][0]
     widths = Counter(len(filled(row)) for _, row in rows if _is_data(row))
     width = widths.most_common(1)[0][0] if widths else 0
@@ -40,12 +40,12 @@ def find_names(grid: Grid) -> int:
         named = not _is_data(row) or key_of(label(cells[0])) == "draw" or sum(map(is_number, cells)) * 2 == len(cells)
         below = [row for _, row in rows[at + 1 : at + 3] if not is_unit_row(row)]
         wide_enough = len(cells) >= max(width - 1, min(width, 2)) or (width == 2 and row[0] == "")
-        if named and wide_enough and (not below or any(map(is_number, below[0])) and _is_data(below[0])):
+        if named and wide_enough and (not below or (any(map(is_number, below[0])) and _is_data(below[0]))):
             return number
         if len(cells) >= width > 1 and all(map(is_number, cells)):
             break
     first = next((number for number, row in rows if not _is_data(row) and len(filled(row)) >= width - 1), None)
-    if first is None or first > rows[0][0] and _is_data(rows[0][1]):
+    if first is None or (first > rows[0][0] and _is_data(rows[0][1])):
         raise InputError(
             "no row of names stands above the numbers. Add one; if the names are themselves numbers, "
             "point `cells` at the table, with them as its first row."
@@ -93,10 +93,8 @@ def _is_summary(row: Row) -> bool:
     first = next((cell for cell in row if cell != ""), "")
     if not isinstance(first, str) or first[-1:].isdigit():
         return False
-    return (
-        first in {"2.5%", "97.5%", "2,5%", "97,5%"}
-        and not str(row[-1]).endswith("%")
-        or bool(SUMMARY.fullmatch(plain(first)) and not is_number(first) and plain(first) not in _MISSING)
+    return (first in {"2.5%", "97.5%", "2,5%", "97,5%"} and not str(row[-1]).endswith("%")) or bool(
+        SUMMARY.fullmatch(plain(first)) and not is_number(first) and plain(first) not in _MISSING
     )
 
 

@@ -81,7 +81,9 @@ class Reader:
                 content = path.read_bytes()
             except OSError as error:
                 raise InputError(f"it cannot be opened ({error.strerror}). Close it in other programs.") from None
-        self.readings.append(Reading(Path(name.replace("\\", "/")).with_name(path.name).as_posix(), hashlib.sha256(content).hexdigest()))
+        self.readings.append(
+            Reading(Path(name.replace("\\", "/")).with_name(path.name).as_posix(), hashlib.sha256(content).hexdigest())
+        )
         return content
 
     def text(self, name: str) -> str:

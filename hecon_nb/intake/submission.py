@@ -17,7 +17,6 @@ from hecon_nb.intake.profile import Profile, load_profile
 from hecon_nb.intake.reader import Reader, Reading
 from hecon_nb.intake.settings import Settings, Shared
 
-FILE_NAMES = ("submission.yaml", "submission.yml")
 FORMAT = 1
 INHERITED = (*Shared.model_fields, "decimal")
 
@@ -101,7 +100,7 @@ def locate(path: Path) -> Path:
     """The submission file that a path means."""
     path = path.absolute()
     if path.is_dir():
-        for name in FILE_NAMES:
+        for name in resources.SUBMISSION_NAMES:
             if (path / name).exists():
                 return path / name
         raise InputError(f"{path} holds no submission.yaml. Start one with `hecon new`.")

@@ -60,10 +60,10 @@ def _candidates(header: list[str], wanted: Sequence[Wanted], layout: Layout) -> 
 def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd.DataFrame, Body, set[int]]:
     """The wanted columns under their keys, how they were read, and which of the file's columns they are."""
     keys = [column.key for column in wanted]
-    for option, names in (("columns", layout.columns), ("scale", layout.scale)):
+    for option, given in (("columns", layout.columns), ("scale", layout.scale)):
         refuse(
             f"`{option}`: no column {quoted(n)} is read here. {suggestion(n, keys)}"
-            for n in names or {}
+            for n in given or {}
             if n not in keys
         )
     header_row, candidates = find_header(grid, wanted, layout)
@@ -102,9 +102,9 @@ def _settle_columns(body: Body, wanted: Sequence[Wanted], candidates: Candidates
             problems.append(f"no column {quoted(name)} among the headings {headings} in row {row}. {remedy}.")
     refuse(problems)
     at = {key: found[0] for key, found in candidates.items() if found}
-    for key, column in at.items():
-        if others := [other for other in at if at[other] == column and other != key]:
-            raise InputError(f"{quoted(body.header[column])} cannot be both {key} and {others[0]}. Correct `columns`.")
+    for key, place in at.items():
+        if others := [other for other in at if at[other] == place and other != key]:
+            raise InputError(f"{quoted(body.header[place])} cannot be both {key} and {others[0]}. Correct `columns`.")
     return at
 
 

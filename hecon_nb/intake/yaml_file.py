@@ -83,12 +83,12 @@ class _Builder:
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"line {line}: a key must be a name. Put text with brackets or braces in quotes.")
-            if node.flow_style and _plain(value) and not value.value and isinstance(found.get(name), str):
-                # In braces a comma ends a value, so `{a: 30,000}` and `{a: min(x, y)}` arrive in pieces.
-                if _split_number(previous, key) or found[name].count("(") > found[name].count(")"):
-                    found[name] += ("," if _split_number(previous, key) else ", ") + key.value
-                    previous = key
-                    continue
+            # In braces a comma ends a value, so `{a: 30,000}` and `{a: min(x, y)}` arrive in pieces.
+            stray = node.flow_style and _plain(value) and not value.value and isinstance(found.get(name), str)
+            if stray and (_split_number(previous, key) or found[name].count("(") > found[name].count(")")):
+                found[name] += ("," if _split_number(previous, key) else ", ") + key.value
+                previous = key
+                continue
             previous, name = value, tidy(key.value)
             if name in found:
                 raise InputError(f"line {line}: the key {quoted(name)} is given twice. Remove one of them.")

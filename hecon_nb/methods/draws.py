@@ -54,7 +54,7 @@ def sample(
     mean = np.concatenate([table["cost"], table["effect"]]).astype(float)
     sd = np.concatenate([table["cost_sd"], table["effect_sd"]]).astype(float)
     if distribution in {"lognormal", "gamma"}:
-        for at in np.flatnonzero((sd > 0) & (mean <= 0)):
+        for at in np.flatnonzero((sd > 0) & (mean <= 0)).tolist():
             name, measure = quantities[at]
             raise InputError(
                 f"the {measure} of {quoted(name)} has mean {mean[at]:g}, but a {distribution} distribution is always "

@@ -54,7 +54,7 @@ class Frontier:
         return [(strategy, start, end) for member, start, end in spans for strategy in self.twins(member)]
 
 
-def _levelled(values: ArrayLike) -> Floats:
+def levelled(values: ArrayLike) -> Floats:
     """The values, with those that differ only by rounding error made equal."""
     levelled = np.array(values, dtype=float)
     for low, high in pairwise(np.argsort(levelled, kind="stable")):
@@ -64,7 +64,7 @@ def _levelled(values: ArrayLike) -> Floats:
 
 
 def frontier(costs: ArrayLike, effects: ArrayLike) -> Frontier:
-    cost, effect = _levelled(costs), _levelled(effects)
+    cost, effect = levelled(costs), levelled(effects)
     order: list[int] = np.lexsort((-effect, cost)).tolist()
     twin, dominated_by, members = list(range(len(order))), {}, order[:1]
     for strategy in order[1:]:

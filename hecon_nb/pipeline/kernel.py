@@ -33,12 +33,12 @@ class Kernel:
         except psutil.NoSuchProcess:
             return False
 
-    def connection(self) -> dict[str, Any]:
+    def connection(self) -> Any:
         """Where the kernel listens, once it does."""
         deadline = time.monotonic() + START_SECONDS
         while self.is_alive() and time.monotonic() < deadline:
             with suppress(OSError, ValueError):
-                return dict(json.loads((self.folder / "kernel.json").read_bytes()))
+                return json.loads((self.folder / "kernel.json").read_bytes())
             time.sleep(0.01)
         log = self.folder / "log"
         raise RunError(f"The kernel did not start. {log.read_text(errors='replace')[-2000:] if log.exists() else ''}")

@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 import time
+from functools import cache
 from pathlib import Path
 
 MOST_SOCKET_PATH = 90
@@ -20,6 +21,7 @@ def warm_up() -> None:
     import hecon_nb.figures.canvas  # noqa: F401
 
 
+@cache
 def end_with(parent: int) -> None:
     """End this process and its children once the parent is gone, however it went."""
     import psutil

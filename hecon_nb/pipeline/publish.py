@@ -19,6 +19,7 @@ from typing import Any
 from hecon_nb.errors import InputError, RunError, refuse
 
 MANIFEST = ".hecon-manifest.json"
+DOCKET = ".hecon-docket.json"  # The manifest of a batch's index, which may share its folder with a dossier.
 STAGE = ".hecon-staging"
 
 
@@ -46,19 +47,19 @@ def _is_output(name: str) -> bool:
     path = PurePosixPath(name)
     if path.parent.name == "figures":
         return path.suffix in {".svg", ".png"} and path.name[:2].isdigit()
-    return path.stem in {"dossier", "index", "docket", "tables", "results"} or name == MANIFEST
+    return path.stem in {"dossier", "index", "tables", "results"} or name in {MANIFEST, DOCKET}
 
 
-def read_manifest(out: Path) -> dict[str, Any]:
+def read_manifest(out: Path, record: str = MANIFEST) -> dict[str, Any]:
     try:
-        manifest = json.loads((out / MANIFEST).read_bytes()) if (out / MANIFEST).is_file() else {}
+        manifest = json.loads((out / record).read_bytes()) if (out / record).is_file() else {}
         files = {name: value for name, value in manifest["files"].items() if _inside(out, name) and _is_output(name)}
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return {"files": {}}
     return dict(manifest, files=files)
 
 
-def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any]) -> list[str]:
+def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any], record: str = MANIFEST) -> list[str]:
     """Write the files and their manifest. Returns what a user should know about files that they had changed."""
     from filelock import FileLock
 
@@ -69,9 +70,9 @@ def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any]) -> 
             if (out / STAGE).is_symlink() or (out.exists() and not out.is_dir()):
                 raise InputError(f"{out} is not a folder that can be written to. Choose another with --out.")
             _undo(out)
-            replaced, kept = _plan(out, files)
+            replaced, kept = _plan(out, files, record)
             try:
-                _swap(out, {**files, MANIFEST: json.dumps(manifest, indent=1).encode()}, replaced, kept)
+                _swap(out, {**files, record: json.dumps(manifest, indent=1).encode()}, replaced, kept)
             except BaseException:
                 _undo(out)
                 raise
@@ -80,15 +81,15 @@ def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any]) -> 
     return [f"{out / name} had been changed by hand, and is kept as {Path(new).name}." for name, new in kept.items()]
 
 
-def _plan(out: Path, files: Mapping[str, bytes]) -> tuple[list[str], dict[str, str]]:
+def _plan(out: Path, files: Mapping[str, bytes], record: str) -> tuple[list[str], dict[str, str]]:
     """Our own files, which may go, and those changed since we wrote them, with the names to keep them under."""
-    ours = read_manifest(out)["files"]
+    ours = read_manifest(out, record)["files"]
     refuse(
-        f"{out / name} was not written by hecon, and would be overwritten. Move it, or choose another folder with --out."
+        f"{out / name} was not written by hecon, and would be lost. Move it, or choose another folder with --out."
         for name in files
         if not _inside(out, name) or (out / name).is_dir() or ((out / name).exists() and name not in ours)
     )
-    replaced, kept = [MANIFEST] if os.path.lexists(out / MANIFEST) else [], {}
+    replaced, kept = [record] if os.path.lexists(out / record) else [], {}
     for name, written in ours.items():
         if (found := file_digest(out / name)) == written:
             replaced.append(name)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hecon_nb.report.content import Column, Figure, Finding, Table
-from hecon_nb.report.language import decimals_for, exact, fixed, percent
+from hecon_nb.report.language import _, decimals_for, exact, fixed, percent
 
 MIME = "application/vnd.hecon+json"
 Block = dict[str, Any]
@@ -66,7 +66,7 @@ def table_block(name: str, table: Table) -> Block:
         "kind": "table",
         "name": name,
         "caption": table.caption,
-        "note": table.note,
+        "note": table.note if rows else _("There is nothing to list."),
         "depends": sorted(table.rows),
         "fixed_order": table.fixed_order,
         "columns": formats,

@@ -127,7 +127,9 @@
   line(length: 100%, stroke: 1.5pt + ink)
 }
 
-#for chapter in data.chapters {
+#for (number, chapter) in data.chapters.enumerate() {
+  // The summary can be read, or handed out, alone.
+  if data.cover and number == 1 { pagebreak() }
   if chapter.title != "" { heading(level: 1, chapter.title) }
   for item in chapter.blocks { show-block(item) }
 }

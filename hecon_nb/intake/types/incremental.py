@@ -6,6 +6,7 @@ import pandas as pd
 from pydantic import Field
 
 from hecon_nb.intake import settings as common
+from hecon_nb.intake.claims import read_claims
 from hecon_nb.intake.headings import COST, EFFECT, STRATEGY
 from hecon_nb.intake.keys import Amount, File, Name, OneOrMore
 from hecon_nb.intake.reader import Reader
@@ -24,5 +25,12 @@ class Settings(common.Settings):
 
 def read(settings: Settings, reader: Reader) -> pd.DataFrame:
     if settings.source is not None and settings.data is None:
-        return reader.source(settings.source).means()
-    return reader.table(settings.data, [STRATEGY, COST, EFFECT], settings)
+        table = reader.source(settings.source).means()[["strategy", "cost", "effect"]]
+    else:
+        table = reader.table(settings.data, [STRATEGY, COST, EFFECT], settings)
+    # They ride along, so that what a template reads stays a plain DataFrame.
+    claimed = settings.claims is not None
+    table.attrs["claims"] = (
+        read_claims(settings.claims, table["strategy"], settings.decimal, reader) if claimed else None
+    )
+    return table
