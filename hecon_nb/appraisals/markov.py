@@ -45,7 +45,7 @@ class Appraisal(Result[Settings, ModelFile]):
     def _method(self) -> Sequence[str]:
         results, settings = self._results, self.settings
         paragraphs = list(description.method(results.model, results.perspective))
-        if len(results.cases) > 1:
+        if results.scenario or len(results.model.perspectives) > 1:
             paragraphs.append(
                 _(
                     "Unless a table says otherwise, the results are for: {case}.",
@@ -125,7 +125,15 @@ class Appraisal(Result[Settings, ModelFile]):
         results = self._results
         for name in results.names if len(results.names) == 2 else ():
             rows = pd.concat(results.comparison(case).frame for case in results.cases).set_index("strategy").loc[name]
-            if (icers := rows["icer"].dropna()).size:
+            if len(icers := rows["icer"].dropna()) == 1:
+                text = _(
+                    "{name} has an ICER in one of the {all} analyses: {icer}.",
+                    name=name,
+                    all=len(rows),
+                    icer=self._units.per_unit(icers.min()),
+                )
+                yield Finding(text)
+            elif icers.size:
                 yield Finding(
                     _(
                         "{name} has an ICER in {count} of the {all} analyses, from {low} to {high}.",

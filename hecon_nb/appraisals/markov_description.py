@@ -10,7 +10,7 @@ from hecon_nb.intake.model_file import ModelFile
 from hecon_nb.methods.formula import Formula
 from hecon_nb.methods.markov_model import BY_STAY, OTHER, Model, Steps
 from hecon_nb.report.content import NEITHER, Column, Record, Table
-from hecon_nb.report.language import _, exact, number, series
+from hecon_nb.report.language import _, decimals_for, exact, fixed, number, series
 
 
 def category_name(category: str) -> str:
@@ -26,6 +26,14 @@ def brief(value: float) -> str:
     if math.isclose(float(f"{value:.8g}"), value, rel_tol=1e-14):
         return exact(value)
     return exact(round(value) if abs(value) >= 1e4 else float(f"{value:.4g}"))
+
+
+def icer_text(cost: float, gain: float) -> str:
+    """The ICER of one strategy against another, or the word that takes its place. It is never negative."""
+    if cost * gain > 0:
+        text = fixed(cost / gain, decimals_for([cost / gain], money=True))
+        return text if gain > 0 else _("{icer} (saved per unit lost)", icer=text)
+    return _("Identical") if cost == gain == 0 else _("Dominant") if cost <= 0 <= gain else _("Dominated")
 
 
 def _rate(formula: Formula) -> str:
@@ -166,7 +174,11 @@ def formula_table(file: ModelFile, model: Model) -> Table:
         "scenarios": _("What each scenario changes"),
     }
     rows = [("parameters", key, formula.text) for key, formula in model.formulas.items() if key in file.keys.parameters]
-    rows += [("strategies", f"{s}: {key}", f.text) for s, own in model.strategies.items() for key, f in own.items()]
+    for strategy, own in model.strategies.items():
+        # An override with a distribution of its own is among the parameters.
+        rows += [
+            ("strategies", f"{strategy}: {key}", f.text) for key, f in own.items() if f.text != f"{key} ({strategy})"
+        ]
     rest = _("the rest")
     for state, row in [(None, model.start), *enumerate(model.rows)]:
         part, lead = ("start", "") if state is None else ("transitions", f"{model.states[state]} → ")

@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 
 from hecon_nb.appraisals.comparison import Comparison
-from hecon_nb.appraisals.markov_description import category_name, scenario_name
+from hecon_nb.appraisals.markov_description import category_name, icer_text, scenario_name
 from hecon_nb.errors import located
 from hecon_nb.intake.model_file import ModelFile, within
 from hecon_nb.intake.types.markov import DRAWS, Settings, check, check_draws
-from hecon_nb.methods import markov_cohort, markov_individuals, model_inputs
+from hecon_nb.methods import markov_cohort, markov_individuals, model_inputs, one_way
 from hecon_nb.methods.draws import Draws, Floats
 from hecon_nb.methods.markov_model import COUNTING
 from hecon_nb.methods.markov_scope import Run
 from hecon_nb.report.content import BOTH, EFFECT, NEITHER, Column, Record, Table
-from hecon_nb.report.language import _, exact, fixed
-from hecon_nb.report.scales import step_for
+from hecon_nb.report.language import _, decimals_for, exact, fixed
 from hecon_nb.report.units import Units
+
+LANDMARK_YEARS = (0.25, 0.5, 1, 2, 5, 10, 20, 50)
 
 Case = tuple[str, str]  # A scenario and a perspective.
 
@@ -28,6 +29,13 @@ Case = tuple[str, str]  # A scenario and a perspective.
 def standard_error(values: Floats) -> Floats:
     """Of the mean along the last axis."""
     return np.asarray(values.std(axis=-1, ddof=1) / math.sqrt(values.shape[-1]))
+
+
+def _decimals(row: Record) -> int:
+    """As far as the second digit of the Monte Carlo error."""
+    if row["se"] <= 1e-9 * abs(row["mean"]):
+        return decimals_for([row["mean"]])
+    return min(12, max(0, 1 - math.floor(math.log10(row["se"]))))
 
 
 def strategy_column() -> Column:
@@ -174,8 +182,8 @@ class Results:
     def occupancy_table(self) -> Table:
         """Years in each state, and its share at a few round times."""
         model = self.model
-        step = max(1, round(step_for(self.years[-1], 5) / model.cycle_years))
-        cycles = sorted({*range(0, model.cycles - step // 2, step), 0, model.cycles})[-6:]
+        landmarks = {round(year / model.cycle_years) for year in LANDMARK_YEARS}
+        cycles = [0, *sorted(cycle for cycle in landmarks if 0 < cycle < model.cycles)[-4:], model.cycles]
         frame = pd.MultiIndex.from_product([self.names, model.states], names=["strategy", "state"]).to_frame(
             index=False
         )
@@ -190,22 +198,41 @@ class Results:
             _("Where the cohort is over time"), frame, columns, _("Years in a state are not discounted.")
         )
 
+    def _case_frame(self, case: Case) -> pd.DataFrame:
+        """The incremental analysis in the model's order, and the differences from the comparator."""
+        frame = self.comparison(case).frame.set_index("strategy").loc[self.names].reset_index()
+        frame.insert(0, "scenario", scenario_name(case[0]))
+        frame.insert(0, "perspective", case[1] or None)
+        for key, values in (("extra_cost", frame["cost"]), ("extra_effect", self.settings.sign * frame["effect"])):
+            frame[key] = [
+                math.nan
+                if at == self.comparator
+                else float(one_way.difference(values.to_numpy(), (at, self.comparator)))
+                for at in range(len(self.names))
+            ]
+        return frame
+
     def scenario_table(self) -> Table:
-        frames = [
-            self.comparison(case)
-            .frame.set_index("strategy")
-            .loc[self.names]
-            .reset_index()
-            .assign(scenario=scenario_name(case[0]), perspective=case[1] or None)
-            for case in self.cases
-        ]
-        frame = pd.concat(frames, ignore_index=True)
-        frame = frame[["perspective", "scenario", *frame.columns[:-2]]]
         usual = cost_is_modelled(self.comparison().incremental_table())
-        columns = [column for column in usual.columns if column.key != "comparator" or len(self.names) > 2]
+        columns, note = list(usual.columns), usual.note
+        if len(self.names) == 1:
+            columns, note = columns[:3], ""
+        elif len(self.names) == 2:
+            # Of two, the same one is the comparator throughout, so that the rows can be read against each other.
+            def icer(row: Record) -> str:
+                return "–" if row["extra_cost"] is None else icer_text(row["extra_cost"], row["extra_effect"])
+
+            delta_cost, delta_effect, ratio = columns[3:6]
+            columns[3:] = (
+                replace(delta_cost, key="extra_cost"),
+                replace(delta_effect, key="extra_effect"),
+                replace(ratio, words=icer),
+            )
+            note = self._against() + " " + _("Dominant: it costs no more and gives no less.")
         if len(self.file.cohorts) > 1:
             columns.insert(0, Column("scenario", _("Scenario"), depends=NEITHER))
-        table = self._table(_("Results by scenario and perspective"), frame, columns, usual.note)
+        frame = pd.concat(map(self._case_frame, self.cases), ignore_index=True)
+        table = self._table(_("Results by scenario and perspective"), frame, columns, note)
         return replace(table, section=(lambda row: row["perspective"]) if len(self.model.perspectives) > 1 else None)
 
     def _spread_rows(self, cost: Floats, effect: Floats) -> Iterator[tuple[object, ...]]:
@@ -228,15 +255,7 @@ class Results:
         }
 
         def shown(key: str, heading: str) -> Column:
-            def words(row: Record) -> str:
-                # To the second digit of the interval's width, and the error to its own first digit at least.
-                size = min(
-                    filter(None, (row["upper"] - row["lower"], 10 * row["se"] * (key == "se"))),
-                    default=abs(row["mean"]) / 10,
-                )
-                return fixed(row[key], min(12, max(0, 2 - math.floor(math.log10(size)))) if size > 1e-12 else 0)
-
-            return Column(key, heading, "number", words=words)
+            return Column(key, heading, "number", words=lambda row: fixed(row[key], _decimals(row)))
 
         return self._table(
             caption,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hecon_nb.appraisals.comparison import threshold_slider
-from hecon_nb.appraisals.markov_description import brief, scenario_name
+from hecon_nb.appraisals.markov_description import brief, icer_text, scenario_name
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.figures import tornado
 from hecon_nb.intake.types.sensitivity import Settings, pair
@@ -23,14 +23,6 @@ from hecon_nb.report.scales import threshold_end
 
 def _value_text(row: Record) -> str:
     return row["text"] or ("–" if row["value"] is None or math.isnan(row["value"]) else brief(row["value"]))
-
-
-def _icer_text(row: Record) -> str:
-    cost, gain = row["delta_cost"], row["delta_effect"]
-    if row["icer"] is not None:
-        text = fixed(row["icer"], decimals_for([row["icer"]], money=True))
-        return text if gain > 0 else _("{icer} (saved per unit lost)", icer=text)
-    return _("Identical") if cost == gain == 0 else _("Dominant") if cost <= 0 <= gain else _("Dominated")
 
 
 def _yes_or_no(value: object) -> str:
@@ -293,7 +285,12 @@ class Appraisal(Result[Settings, Cases]):
             *leading,
             Column("delta_cost", units.in_money(_("ΔC")), "money"),
             Column("delta_effect", units.in_gain(_("ΔE")), "number"),
-            Column("icer", units.in_price(_("ICER")), "money", words=_icer_text),
+            Column(
+                "icer",
+                units.in_price(_("ICER")),
+                "money",
+                words=lambda row: icer_text(row["delta_cost"], row["delta_effect"]),
+            ),
         ]
         if self.settings.threshold is not None:
             frame["nmb"] = self._benefit

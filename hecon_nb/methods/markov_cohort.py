@@ -12,13 +12,13 @@ import scipy
 
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.formula import Value
-from hecon_nb.methods.markov_model import BY_CYCLE, BY_STAY, COUNTING, CYCLE, FIXED, IN_STATE, Model, Program
+from hecon_nb.methods.markov_model import BY_CYCLE, BY_STAY, COUNTING, CYCLE, FIXED, IN_STATE, Model, Program, Reward
 from hecon_nb.methods.markov_scope import Books, Ledger, Namer, Run, Scope
 from hecon_nb.progress import track
 
 VALUES_AT_ONCE = 4_000_000
 VALUES_IN_CACHE = 100_000
-MOST_COLUMNS_AT_ONCE = 2_000
+MOST_COLUMNS_AT_ONCE = 2_500
 
 
 class Network:
@@ -41,7 +41,7 @@ class Network:
         self.changes = max(program.row_levels) > FIXED
         self.dense = not self.changes and self.size > 12 and 4 * count > self.size**2
         # The values held for one cycle of one column.
-        self.width = 3 * self.size + 2 * count * self.changes + 2 * len(model.categories)
+        self.width = 2 * self.size + 2 * count * self.changes + 2 * len(model.categories)
         self.width += len(program.stages[BY_CYCLE]) + len(program.stages[BY_STAY]) * max(self.lengths)
         self.width += 8 * self.size**2 * (self.changes and model.transition_years is not None)
         if count * self.size < 20_000:
@@ -53,6 +53,12 @@ class Network:
     def columns_at_once(self) -> int:
         held = max(self.width, len(self.program.stages[FIXED]) // 4)
         return max(1, min(MOST_COLUMNS_AT_ONCE, max(64, VALUES_IN_CACHE // len(self.source)), VALUES_AT_ONCE // held))
+
+    def cycles_at_once(self, columns: int) -> int:
+        """Small blocks stay in the cache, but each one works out every changing formula anew."""
+        changing = len(self.program.stages[BY_CYCLE]) + len(self.program.stages[BY_STAY])
+        values = min(VALUES_AT_ONCE, 3 * VALUES_IN_CACHE + VALUES_IN_CACHE * changing // 2)
+        return max(1, values // (self.width * columns))
 
     def compartments(self, state: int) -> slice:
         return slice(self.first[state], self.first[state + 1])
@@ -99,9 +105,10 @@ def _follow(network: Network, ledger: Ledger) -> Iterator[Floats]:
     shares = np.zeros((network.size, scope.columns))
     shares[network.first[:-1]] = scope.start()
     yield shares[None]
-    block = max(1, VALUES_AT_ONCE // (network.width * scope.columns))
+    block = network.cycles_at_once(scope.columns)
     stays = np.arange(1.0, max(network.lengths) + 1)[:, None]
     table = None
+    steady, changing = _split_rewards(network, ledger)
     for first in range(1, model.cycles + 1, block):
         cycles = np.arange(float(first), min(first + block, model.cycles + 1))[:, None, None]
         scope.advance(BY_CYCLE, {CYCLE: cycles})
@@ -109,39 +116,45 @@ def _follow(network: Network, ledger: Ledger) -> Iterator[Floats]:
         if table is None or network.changes:
             table = network.probabilities(scope, cycles)
         trace = network.advance(shares, table, len(cycles))
-        ledger.add(first, *_earnings(network, ledger, cycles, trace, table))
+        ledger.add_steady(first, trace, steady)
+        if changing:
+            ledger.add(first, *_earnings(network, ledger, changing, cycles, trace, table))
         shares = trace[-1]
         yield trace[1:]
 
 
-def _earnings(network: Network, ledger: Ledger, cycles: Floats, trace: Floats, table: Floats) -> tuple[Floats, Floats]:
-    scope, model = ledger.scope, ledger.scope.model
-    early, late = COUNTING[model.counting]
-    at_start, at_end = np.zeros((2, len(ledger.books.accounts), len(cycles), scope.columns))
-    fixed: dict[int, Floats] = {}  # Yearly amounts that never change are summed over the states in one product.
+def _split_rewards(network: Network, ledger: Ledger) -> tuple[Floats, list[tuple[int, Reward]]]:
+    """The yearly amounts that never change (account × compartment × column), and the other rewards of each cycle."""
+    steady, changing = np.zeros((len(ledger.books.accounts), network.size, ledger.scope.columns)), []
     for account, reward in ledger.entries:
         if reward.state is None:
             continue
+        if reward.target is None and network.program.level[reward.key] == FIXED:
+            steady[account, network.compartments(reward.state)] += ledger.scope.amount(reward)
+        else:
+            changing.append((account, reward))
+    return steady, changing
+
+
+def _earnings(
+    network: Network, ledger: Ledger, rewards: list[tuple[int, Reward]], cycles: Floats, trace: Floats, table: Floats
+) -> tuple[Floats, Floats]:
+    scope, model = ledger.scope, ledger.scope.model
+    early, late = COUNTING[model.counting]
+    at_start, at_end = np.zeros((2, len(ledger.books.accounts), len(cycles), scope.columns))
+    for account, reward in rewards:
+        assert reward.state is not None
         held = trace[:, network.compartments(reward.state)]
-        if reward.target is not None:
+        if reward.target is None:
+            amount = scope.amount(reward, network.live(reward.state, cycles + (late > 0))) * model.cycle_years
+            at_start[account] += (held[:-1] * amount).sum(axis=1)
+            at_end[account] += (held[1:] * amount).sum(axis=1)
+        else:
             amount = scope.amount(reward, network.live(reward.state, cycles))
             moved = (held[:-1] * table[:, network.edges[reward.state, reward.target]] * amount).sum(axis=1)
             at_start[account] += moved
             at_end[account] += moved
-            continue
-        amount = scope.amount(reward, network.live(reward.state, cycles + (late > 0))) * model.cycle_years
-        if np.ndim(amount) < 3:
-            fixed.setdefault(account, np.zeros(trace.shape[1:]))[network.compartments(reward.state)] += amount
-        else:
-            at_start[account] += (held[:-1] * amount).sum(axis=1)
-            at_end[account] += (held[1:] * amount).sum(axis=1)
-    for account, amounts in fixed.items():
-        earned = np.einsum("tsd,sd->td", trace, amounts)
-        at_start[account] += earned[:-1]
-        at_end[account] += earned[1:]
-    at_start *= early
-    at_end *= late
-    return at_start, at_end
+    return early * at_start, late * at_end
 
 
 def run(model: Model) -> Run:

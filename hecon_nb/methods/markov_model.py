@@ -53,6 +53,10 @@ class Perspective:
     cost_discount: Steps = ()
     effect_discount: Steps = ()
 
+    @property
+    def one_rate(self) -> bool:
+        return self.cost_discount == self.effect_discount
+
 
 @dataclass(frozen=True, repr=False)
 class Model:

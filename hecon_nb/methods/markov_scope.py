@@ -1,6 +1,6 @@
 """What cohorts and individuals share: a strategy's values, checked as they are worked out, and the accounts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from hecon_nb.methods.cycle_length import matrix_power
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.formula import Value
 from hecon_nb.methods.markov_model import (
+    COUNTING,
     CYCLE,
     CYCLE_YEARS,
     FIXED,
@@ -45,6 +46,7 @@ class Scope:
         self.values |= {name: given.get(name, item.base) for name, item in program.inputs.items()}
         self.values[CYCLE_YEARS] = self.model.cycle_years
         self._rows: dict[int, Floats] = {}
+        self._forces: dict[str, Value] = {}  # Discount rates as continuous ones.
         self._converted: list[Floats] = []
         self.advance(FIXED, {})
 
@@ -80,8 +82,9 @@ class Scope:
         """The worth now of 1 at each time (rows). Each rate discounts the years that fall in its own period."""
         exponent = np.zeros((len(years), 1))
         for (begin, key), end in zip(steps, [*(year for year, _ in steps[1:]), np.inf], strict=False):
-            rate = self._rate(key)
-            exponent = exponent + np.log1p(rate) * (np.clip(years, begin, end) - begin)[:, None]
+            if key not in self._forces:
+                self._forces[key] = np.log1p(self._rate(key))
+            exponent = exponent + self._forces[key] * (years.clip(begin, end) - begin)[:, None]
         return np.exp(-exponent)
 
     def _rate(self, key: str) -> Value:
@@ -187,6 +190,7 @@ class Books:
 
     accounts: Sequence[Collection[str | None]]
     perspectives: Sequence[Perspective]  # Every account is discounted at the rates of each.
+    by_cycle: bool = True  # Whether to keep each cycle's undiscounted amounts too.
 
     @classmethod
     def in_full(cls, model: Model) -> "Books":
@@ -194,7 +198,7 @@ class Books:
 
     @classmethod
     def in_total(cls, perspective: Perspective) -> "Books":
-        return cls([[None], perspective.categories], [perspective])
+        return cls([[None], perspective.categories], [perspective], by_cycle=False)
 
     def entries(self, model: Model) -> list[tuple[int, Reward]]:
         """Each reward that counts, and its account."""
@@ -219,13 +223,40 @@ class Ledger:
     def add(self, cycle: int, at_start: Floats, at_end: Floats) -> None:
         """Book the amounts (account × cycle × column) that count at the start and end of cycles from this one on."""
         count = at_start.shape[1]
-        years = np.arange(cycle - 1, cycle + count) * self.scope.model.cycle_years
-        self.by_cycle[cycle : cycle + count] += (at_start.sum(axis=2) + at_end.sum(axis=2)).T
+        if self.books.by_cycle:
+            self.by_cycle[cycle : cycle + count] += (at_start.sum(axis=2) + at_end.sum(axis=2)).T
+        for totals, accounts, worth in self._discounted(cycle, count):
+            totals += np.einsum("atd,td->ad", at_start[accounts], worth[:-1])
+            totals += np.einsum("atd,td->ad", at_end[accounts], worth[1:])
+
+    def add_steady(self, cycle: int, trace: Floats, yearly: Floats) -> None:
+        """Book constant yearly amounts (account × compartment × column) on a trace (time × compartment × column).
+
+        Discounted time in each compartment is summed first, which takes one matrix product for all the cycles.
+        """
+        model, count = self.scope.model, len(trace) - 1
+        early, late = (part * model.cycle_years for part in COUNTING[model.counting])
+        if self.books.by_cycle:
+            earned = np.einsum("tsd,asd->ta", trace, yearly)
+            self.by_cycle[cycle : cycle + count] += early * earned[:-1] + late * earned[1:]
+        counted = np.full((count + 1, 1), early + late)
+        counted[0], counted[-1] = early, late
+        for totals, accounts, worth in self._discounted(cycle, count):
+            weights = counted * worth
+            held = (
+                np.tensordot(weights[:, 0], trace, 1)
+                if worth.shape[1] == 1
+                else np.einsum("td,tsd->sd", weights, trace)
+            )
+            totals += np.einsum("sd,asd->ad", held, yearly[accounts])
+
+    def _discounted(self, cycle: int, count: int) -> Iterator[tuple[Floats, slice, Floats]]:
+        """Totals that share their rates, which accounts they are, and the worth of 1 at the cycles' boundaries."""
+        years = np.arange(cycle - 1.0, cycle + count) * self.scope.model.cycle_years
         for totals, view in zip(self.totals, self.books.perspectives, strict=True):
-            for accounts, steps in ((slice(1), view.effect_discount), (slice(1, None), view.cost_discount)):
-                worth = self.scope.discount(steps, years)
-                totals[accounts] += np.einsum("atd,td->ad", at_start[accounts], worth[:-1])
-                totals[accounts] += np.einsum("atd,td->ad", at_end[accounts], worth[1:])
+            apart = [(slice(1), view.effect_discount), (slice(1, None), view.cost_discount)]
+            for accounts, steps in [(slice(None), view.cost_discount)] if view.one_rate else apart:
+                yield totals[accounts], accounts, self.scope.discount(steps, years)
 
 
 @dataclass(frozen=True)

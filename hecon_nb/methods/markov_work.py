@@ -8,7 +8,7 @@ from hecon_nb.methods.markov_individuals import PATIENTS_AT_ONCE
 from hecon_nb.methods.markov_model import BY_CYCLE, BY_STAY, FIXED, Model, Program
 
 # A step is about one multiplication within an array; a core does some hundreds of millions a second.
-STEPS = 150_000_000_000
+STEPS = 300_000_000_000
 FORMULA_TERMS = 1_000_000  # Over all strategies and scenarios.
 COMPARTMENT_VALUES = 2_000_000  # Held for one cycle of one draw.
 TRACE_ROWS = 2_000_000

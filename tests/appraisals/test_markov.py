@@ -1,0 +1,86 @@
+import pytest
+from markov_models import HIV, SAMPLE, one_year, two_states
+
+import hecon_nb as hn
+from hecon_nb import InputError
+
+TWO_VIEWS = two_states(
+    transitions={},
+    parameters={"years": 1},
+    strategies={"Usual": {"treated": 0}, "New": {"treated": 1}},
+    costs={"Alive": {"Drugs": "100 * treated", "Work": "-150 * treated * (cycle <= years)"}},
+    effects={"Alive": "0.5 + 0.1 * treated"},
+    perspectives={"Health care": {"omit": "Work"}, "Societal": {"discount": {"cost": "25%", "effect": 0}}},
+    scenarios={"Lasting": {"years": 2}, "Short": {"cycles": 1}},
+)
+
+
+def test_scenarios_and_perspectives_stand_in_one_table():
+    table = hn.markov(TWO_VIEWS).tables["scenarios"].query("strategy == 'New'")
+    assert table["scenario"].tolist() == ["Base case", "Lasting", "Short"] * 2
+    assert table["extra_cost"].tolist() == pytest.approx([200, 200, 100, -40 + 64, -40 - 32, -40])
+    assert table["extra_effect"].tolist() == pytest.approx([0.2, 0.2, 0.1] * 2)
+
+
+def test_any_scenario_and_perspective_can_be_the_main_result():
+    result = hn.markov(hn.markov(TWO_VIEWS), scenario="Lasting", perspective="Societal")
+    assert result.means()["cost"].tolist() == pytest.approx([0, -72])
+    assert result.tables["undiscounted"]["undiscounted_cost"].tolist() == [0, -100]
+    with pytest.raises(InputError, match="Did you mean 'Societal'"):
+        hn.markov(TWO_VIEWS, perspective="societal")
+
+
+def test_a_choice_that_depends_on_the_perspective_is_pointed_out():
+    assert any("New under “Lasting, Societal”" in text for text in hn.markov(TWO_VIEWS, threshold=50).findings)
+    assert "The choice is the same in every scenario and perspective." in hn.markov(TWO_VIEWS, threshold=5000).findings
+
+
+@pytest.mark.parametrize("patients", [None, 500])
+def test_the_breakdowns_add_up(patients):
+    tables = hn.markov(SAMPLE, patients=patients).tables
+    whole, parts = tables["undiscounted"].set_index("strategy"), tables["categories"].groupby("strategy", sort=False)
+    for key in ("cost", "undiscounted_cost"):
+        assert parts[key].sum().tolist() == pytest.approx(whole[key].tolist())
+    assert tables["trace"].groupby(["strategy", "cycle"])["share"].sum().to_numpy() == pytest.approx(1)
+    alive = tables["occupancy"].query("state != 'Dead'").groupby("strategy", sort=False)["years"].sum()
+    assert alive.tolist() == pytest.approx(whole["life_years"].tolist())
+
+
+def test_an_outcome_to_be_avoided_counts_the_other_way():
+    result = hn.markov(one_year({"gain": -0.1}), better="lower", threshold=10_000, patients=10, cohort_size=5)
+    assert result.tables["incremental"]["icer"][1] == pytest.approx(9000)
+    assert result.tables["prediction"]["delta_effect"][0] == pytest.approx(0.1)
+    assert "New is the cost-effective choice" in result.findings[0]
+
+
+def test_a_later_appraisal_gets_the_base_case_or_the_draws():
+    result = hn.markov(HIV, draws=50)
+    assert hn.incremental(result).tables["incremental"]["icer"][1] == pytest.approx(6275.9556)
+    assert result.draws().parameters.shape == (50, 10)
+    with pytest.raises(InputError, match="no uncertain parameter"):
+        hn.markov(two_states()).draws()
+
+
+def test_likely_slips_earn_a_caution():
+    model = two_states(parameters={"forgotten": 1}, discount=None)
+    text = " ".join(hn.markov(model).findings)
+    assert "no part in any result: forgotten" in text
+    assert "nothing is discounted" in text
+    assert "36.0% of the cohort is still alive" in text
+
+
+@pytest.mark.parametrize(("states", "strategies"), [(1, 1), (10, 3), (30, 12)])
+def test_every_figure_draws_for_few_and_for_many(states, strategies):
+    names = [f"_state ${at}$" for at in range(states)]
+    model = two_states(
+        states=names,
+        start=names[0],
+        strategies={f"S{at}": {"price": at} for at in range(strategies)},
+        transitions={name: {name: "rest", names[at + 1]: 0.3} for at, name in enumerate(names[:-1])},
+        costs={names[0]: {f"C{at}": f"price - {at}" for at in range(10)}},
+        effects={names[0]: "sqrt(price)"},
+    )
+    result = hn.markov(model, patients=20, cohort_size=5, resamples=100)
+    assert len(result.figures) == (3 if states == 1 else 6)
+    for name in result.figures:
+        assert result.plot(name).axes[0].has_data()
