@@ -312,7 +312,7 @@ class Appraisal(Result[Settings, Draws]):
             notes.append(_("Draws below the dashed line are cost-effective at {threshold}.", threshold=price))
         if self._budget is not None:
             amount = units.money(self._budget, stated=True)
-            notes.append(_("Draws below the solid black line are within a budget of {budget}.", budget=amount))
+            notes.append(_("Draws below the thick level line are within a budget of {budget}.", budget=amount))
         if self._threshold is not None and self._budget is not None:
             notes.append(_("Area A is both, B only affordable, C only cost-effective and D neither."))
         return self._paneled(

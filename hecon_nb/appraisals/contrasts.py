@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hecon_nb.appraisals.rivalry import Rivalry, error_column, interval_column, outline_note, spread
+from hecon_nb.appraisals.rivalry import Rivalry, error_column, error_note, interval_column, outline_note, spread
 from hecon_nb.figures import acceptability as drawing
-from hecon_nb.figures import plane, scatter
+from hecon_nb.figures import scatter
 from hecon_nb.intake.types.probabilistic import Settings
 from hecon_nb.methods import cloud
 from hecon_nb.methods.acceptability import head_to_head
@@ -85,6 +85,7 @@ class Contrasts:
             "dominates; for a worse, cheaper alternative it is the saving for each unit lost. Its interval is shown "
             "only where both limits lie in the same quadrant as the means."
         )
+        note += " " + error_note(self.rivalry.count)
         caption = _("Share of draws in each quadrant, against {comparator}", comparator=self.called)
         return Table(caption, self._quadrants, columns, rows=self.rows, fixed_order=True, note=note)
 
@@ -148,19 +149,25 @@ class Contrasts:
 
         def draw(ax: "Axes") -> None:
             x, y = self._differences(rivalry.gain), self._differences(rivalry.cost)
-            scatter.plane(ax, rivalry.names, x, y, rivalry.shown, outline, labels)
+            shown = [at for at in rivalry.shown if at != self.at or len(rivalry.names) <= scatter.MOST_TOGETHER]
+            scatter.plane(ax, rivalry.names, x, y, shown, outline, labels)
 
         def mark(ax: "Axes") -> None:
-            if threshold is not None:
-                plane.threshold_line(ax, (0, 0), threshold, f"λ = {units.per_unit(threshold, stated=True)}")
+            for panel in ax.figure.axes:
+                scatter.threshold_line(panel, threshold)
+
+        note = outline_note(outline, len(rivalry.names))
+        if threshold is not None:
+            price = units.per_unit(threshold, stated=True)
+            note += " " + _("Draws below the dashed line are cost-effective at {threshold}.", threshold=price)
 
         return Figure(
             _("The cost-effectiveness plane, against {comparator}", comparator=self.called),
             _("Draws of extra cost against extra outcome, with {name} at the origin.", name=self.name),
             draw,
             mark=mark,
-            note=outline_note(outline),
-            height=4.2,
+            note=note,
+            height=scatter.height(len(rivalry.names)),
         )
 
     def pairwise_figure(self, threshold: float | None) -> Figure:

@@ -11,7 +11,7 @@ from hecon_nb.figures import acceptability as drawing
 from hecon_nb.methods.acceptability import Z95, losses, running_mean, share_margin, standard_error
 from hecon_nb.methods.draws import Floats
 from hecon_nb.report.content import NEITHER, Column, Figure, Finding, Table
-from hecon_nb.report.language import _, exact, fixed
+from hecon_nb.report.language import _, decimals_for, fixed
 from hecon_nb.report.scales import round_up
 
 if TYPE_CHECKING:
@@ -39,6 +39,10 @@ class Convergence:
                 self.rival = int(rivals[np.lexsort((means[rivals], sureness[rivals]))[0]])
                 self.lead, self.lead_margin = means[self.rival], Z95 * errors[self.rival]
 
+    @property
+    def _wanted(self) -> str:
+        return fixed(100 * self.precision, max(1, decimals_for([100 * self.precision])))
+
     def _draws(self) -> tuple[Floats, Floats]:
         return losses(self.rivalry.cost, self.rivalry.gain, self.threshold or 0.0)
 
@@ -63,7 +67,7 @@ class Convergence:
                 "for a margin of {wanted}, which takes about {needed}.",
                 count=count,
                 points=points,
-                wanted=exact(100 * self.precision),
+                wanted=self._wanted,
                 needed=fixed(self.needed, 0),
             )
             yield Finding(text, caution=True, summary=False)
@@ -98,7 +102,7 @@ class Convergence:
         note = _(
             "A margin is half the width of a 95% interval of Monte Carlo error. The draws needed are for a margin of "
             "{wanted} percentage points.",
-            wanted=exact(100 * self.precision),
+            wanted=self._wanted,
         )
         return Table(_("Are there enough draws?"), pd.DataFrame([row]), columns, rows=NEITHER, note=note)
 

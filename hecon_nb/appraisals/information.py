@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 FEW_DRAWS = 1000
 MOST_CURVES = 6
+MOST_IN_WORDS = 5
 
 
 class Appraisal(Result[Settings, Draws]):
@@ -159,7 +160,7 @@ class Appraisal(Result[Settings, Draws]):
     def _findings(self) -> Iterator[Finding]:
         research = self._research
         yield from self._live_findings()
-        yield from map(self._perfect, self.settings.stated_thresholds[1:])
+        yield from map(self._perfect, self.settings.stated_thresholds[1:MOST_IN_WORDS])
         if unpriced := [study.name for study in self.settings.studies if not research.has_best_size(study)]:
             text = _("A best size needs a population and a cost for each patient, so none is given for {names}.")
             yield Finding(text.replace("{names}", series(unpriced)), NEITHER, summary=False)
@@ -314,7 +315,7 @@ class Appraisal(Result[Settings, Draws]):
             leading = sorted((m for m in worth if worth[m]), key=worth.__getitem__, reverse=True)[:MOST_CURVES]
             drawing.curves(ax, grid, evpi, [(research.sets[m], partial[m]) for m in leading], self._units)
 
-        note = _("The value peaks where the best choice changes.")
+        note = _("The curves have a corner where the best choice changes.")
         if len(research.sets) > MOST_CURVES:
             note += " " + _("The six parameters or groups of most value are shown.")
         return Figure(

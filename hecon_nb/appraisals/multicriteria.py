@@ -97,7 +97,9 @@ class Appraisal(Result[Settings, Measurements]):
                 "all that are allowed, together with the measurements, and counts how often each alternative takes "
                 "each rank (Postmus and others, European Journal of Health Economics, 2013)."
             ),
-            preferences.stated(self.settings),
+            preferences.stated(self.settings)
+            + " "
+            + _("The number of samples is {count}.", count=fixed(self._weights.shape[1], 0)),
             _(
                 "An alternative's central weights are the mean weights with which it comes first. Its confidence "
                 "factor is its chance of coming first at exactly those weights."
@@ -197,7 +199,8 @@ class Appraisal(Result[Settings, Measurements]):
         return Table(_("Probability of each rank"), frame, rivalry.rank_columns(), rows=NEITHER, fixed_order=True)
 
     def _table_rank_acceptability(self) -> Table:
-        return rivalry.rank_table(_("Probability of each rank"), self.data.names, self._smaa.ranks)
+        independent = len(self.data) if len(self.data) > 1 else self._weights.shape[1]
+        return rivalry.rank_table(_("Probability of each rank"), self.data.names, self._smaa.ranks, independent)
 
     def _table_confidence(self) -> Table:
         found = self._smaa

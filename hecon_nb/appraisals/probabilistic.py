@@ -1,6 +1,7 @@
 """Acceptability, expected net loss and EVPI, from draws."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,8 @@ from hecon_nb.report.language import _, fixed, percent, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+MOST_IN_WORDS = 5
 
 
 class Appraisal(Result[Settings, Draws]):
@@ -112,11 +115,13 @@ class Appraisal(Result[Settings, Draws]):
         return Finding(text)
 
     def _findings(self) -> Iterator[Finding]:
-        stated = [self._rivalry.at(value) for value in self.settings.stated_thresholds]
-        for standing in stated:
+        stated = [self._rivalry.at(value) for value in self.settings.stated_thresholds[:MOST_IN_WORDS]]
+        for standing in stated[:1]:
             yield from self._choice(standing)
-        yield from map(self._evpi, stated[:1])
+            yield self._evpi(standing)
         yield next(self._rivalry.comparison.findings())
+        for standing in stated[1:]:
+            yield from (replace(finding, summary=False) for finding in self._choice(standing))
         if not stated:
             yield Finding(_("No threshold is given, so no alternative is named as the one to choose."), NEITHER)
             yield from self._disagreement()
@@ -275,7 +280,7 @@ class Appraisal(Result[Settings, Draws]):
         if (threshold := self.settings.threshold) is None:
             return None
         caption = _("Probability of each rank at {threshold}", threshold=self._price(threshold))
-        return rivalry.rank_table(caption, self.data.names, self._ranks[threshold])
+        return rivalry.rank_table(caption, self.data.names, self._ranks[threshold], len(self.data))
 
     def _table_pairwise(self) -> Table | None:
         stated = self.settings.stated_thresholds
@@ -322,7 +327,10 @@ class Appraisal(Result[Settings, Draws]):
             _("Each alternative's expected net loss, against the threshold."),
             lambda ax: drawing.expected_loss(ax, found.curves, found.names, found.shown, found.switches, self._units),
             mark=self._mark,
-            note=_("The lowest curve is the alternative to choose, and its height is the EVPI a person."),
+            note=_(
+                "The lowest curve is the alternative to choose, and its height is the EVPI a person. Curves far above "
+                "it run out of the picture."
+            ),
         )
 
     def _figure_plane(self) -> Figure:
@@ -344,8 +352,8 @@ class Appraisal(Result[Settings, Draws]):
             _("The cost-disutility plane, with draws"),
             _("Draws of the cost above the lowest, against the outcome short of the best."),
             draw,
-            note=f"{note} {rivalry.outline_note(outline)}",
-            height=4.2,
+            note=f"{note} {rivalry.outline_note(outline, len(found.names))}",
+            height=scatter.height(len(found.names)),
         )
 
     def _figure_ranks(self) -> Figure | None:

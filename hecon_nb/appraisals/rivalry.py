@@ -9,12 +9,13 @@ import pandas as pd
 
 from hecon_nb.appraisals.comparison import Comparison
 from hecon_nb.figures import acceptability as drawing
+from hecon_nb.figures import style
 from hecon_nb.intake.rivals import RivalSettings
 from hecon_nb.methods import acceptability
 from hecon_nb.methods.acceptability import Curves, standard_error
 from hecon_nb.methods.draws import Draws, Floats
 from hecon_nb.report.content import BOTH, NEITHER, Column, Depends, Figure, Record, Table
-from hecon_nb.report.language import _, decimals_for, fixed
+from hecon_nb.report.language import _, decimals_for, fixed, percent
 from hecon_nb.report.units import Units
 
 
@@ -47,7 +48,7 @@ class Rivalry:
         self.comparison = Comparison(draws.means(), units)
         self.end = settings.max_threshold or self.comparison.threshold_end(*settings.stated_thresholds)
         self._stated = settings.stated_thresholds
-        self.at: Callable[[float], Standing] = lru_cache(256)(self._standing)
+        self.at: Callable[[float], Standing] = lru_cache(2048)(self._standing)
 
     def _standing(self, threshold: float) -> Standing:
         first, loss = acceptability.losses(self.cost, self.gain, threshold)
@@ -123,7 +124,11 @@ def rank_columns() -> list[Column]:
     ]
 
 
-def rank_table(caption: str, names: Sequence[str], shares: Floats) -> Table:
+def error_note(samples: int) -> str:
+    return _("No share has a standard error above {error}.", error=percent(0.5 / samples**0.5, 2))
+
+
+def rank_table(caption: str, names: Sequence[str], shares: Floats, samples: int) -> Table:
     bands = drawing.rank_bands(len(names), 7)
     frame = pd.DataFrame({"strategy": names})
     columns = [strategy_column()]
@@ -134,6 +139,7 @@ def rank_table(caption: str, names: Sequence[str], shares: Floats) -> Table:
     frame["mean_rank"] = shares @ np.arange(1, len(names) + 1)
     columns.append(Column("mean_rank", _("Mean rank"), "number", decimals=2))
     note = _("Rank 1 is the best. Alternatives that tie in a draw share its ranks equally.")
+    note += f" {error_note(samples)}" if samples > 1 else ""
     return Table(caption, frame, columns, rows=NEITHER, fixed_order=True, note=note)
 
 
@@ -147,9 +153,11 @@ def rank_figure(caption: str, names: Sequence[str], shares: Floats) -> Figure:
     )
 
 
-def outline_note(outline: str) -> str:
+def outline_note(outline: str, strategies: int = 1) -> str:
     """What the marks on a plane of draws mean."""
     text = _("Large marks are means, and dots are draws; of many draws, an even sample is drawn.")
+    if strategies > style.MOST_SERIES:
+        text += " " + _("Only the alternatives that are most often best have a panel.")
     if outline == "none":
         return text
     ellipses = _("The ellipses hold 5%, 50% and 95% of the draws.")

@@ -103,7 +103,7 @@ def ranks(ax: "Axes", names: Sequence[str], shares: Floats, most: int = 25) -> N
     name_rows(ax, [names[at] for at in order])
     ax.set_xlim(0, 1)
     style.axes(ax, _("Probability"), None, shares="x")
-    style.legend(ax)
+    ax.figure.legend(loc="outside lower center", ncols=len(bands), handlelength=1, columnspacing=1, handletextpad=0.4)
 
 
 def name_rows(ax: "Axes", names: Sequence[str]) -> None:

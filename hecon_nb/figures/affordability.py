@@ -41,16 +41,12 @@ def plane(ax: "Axes", gain: Floats, cost: Floats, ceiling: float | None, outline
 def areas(ax: "Axes", slope: float | None, ceiling: float | None, shares: Sequence[float]) -> None:
     """The threshold's line and the budget's, with Sendi's letter and the share of draws in each area between them."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    ends = np.array([left, right])
-    if slope is not None:
-        ax.plot(
-            ends, slope * ends, color=style.ACCENT, linestyle=(0, (5, 3)), linewidth=1.2, scalex=False, scaley=False
-        )
+    scatter.threshold_line(ax, slope)
     if ceiling is not None:
-        ax.plot(ends, [ceiling, ceiling], color="black", linewidth=1.2, scalex=False, scaley=False)
+        ax.plot([left, right], [ceiling, ceiling], color=style.ACCENT, linewidth=1.5, scalex=False, scaley=False)
     if slope is None or ceiling is None:
         return
-    x, y = np.meshgrid(np.linspace(0.09, 0.91, 30), np.linspace(0.07, 0.93, 30))
+    x, y = np.meshgrid(np.linspace(0.13, 0.87, 30), np.linspace(0.07, 0.93, 30))
     # Signed distances from the two lines, as shares of the picture.
     within = (ceiling - bottom) / (top - bottom) - y
     worth = slope * (left + x * (right - left)) - (bottom + y * (top - bottom))

@@ -1,5 +1,6 @@
 """The value of information."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -53,6 +54,8 @@ def sampling(ax: "Axes", sizes: pd.DataFrame, best: pd.DataFrame, size: int | No
         for look, (name, rows) in enumerate(sizes.groupby("study", sort=False)):
             panel.plot(rows["n"], rows[key], label=style.named(name), **style.line(look))
         panel.axhline(0, color=style.GREY, linewidth=0.8)
+        if key == "evsi":
+            panel.set_ylim(0, 1.08 * sizes["evsi"].max() or 1)
         if key == "enbs" and (worthwhile := best[best["enbs"] > 0]).size:
             panel.plot(worthwhile["n"], worthwhile["enbs"], "ko", markerfacecolor="white", label=_("Best size"))
             top = sizes["enbs"].max()
@@ -61,5 +64,6 @@ def sampling(ax: "Axes", sizes: pd.DataFrame, best: pd.DataFrame, size: int | No
         panel.set_xlim(sizes["n"].min(), sizes["n"].max())
         panel.xaxis.set_minor_locator(NullLocator())
         style.axes(panel, _("Study size (in a trial, each arm)") if key == list(measures)[-1] else "", label)
+        panel.set_ylabel(textwrap.fill(label, 28))
         style.marker_line(panel, size, "n")
     style.legend(panel)

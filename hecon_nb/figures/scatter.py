@@ -1,5 +1,6 @@
 """Draws on a plane."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_DOTS = 3000
 MOST_OUTLINED = 50_000
+MOST_TOGETHER = 4  # More clouds than this would hide each other, and get a panel each.
 
 
 def thinned(draws: int, most: int) -> slice:
@@ -46,6 +48,21 @@ def origin_lines(ax: "Axes") -> None:
     ax.axvline(0, color=style.GREY, linewidth=0.8, zorder=1.5)
 
 
+def threshold_line(ax: "Axes", slope: float | None) -> None:
+    if slope is not None:
+        ends = np.array(ax.get_xlim())
+        ax.plot(ends, slope * ends, color="black", linestyle=(0, (5, 3)), linewidth=1.1, scalex=False, scaley=False)
+
+
+def _grid(clouds: int) -> tuple[int, int]:
+    columns = 2 if clouds <= 4 else 3
+    return math.ceil(clouds / columns), columns
+
+
+def height(strategies: int) -> float:
+    return 4.2 if strategies <= MOST_TOGETHER else 0.8 + 1.8 * _grid(min(strategies, style.MOST_SERIES))[0]
+
+
 def plane(
     ax: "Axes",
     names: Sequence[str],
@@ -58,15 +75,40 @@ def plane(
     bounded: bool = False,
 ) -> None:
     """Every strategy's mean, with the draws of those `shown`. A `bounded` plane has nothing below zero."""
-    for look, at in enumerate(shown):
-        draws(ax, x[:, at], y[:, at], look, style.named(names[at]), outline, MOST_DOTS // len(shown))
+    together = len(names) <= MOST_TOGETHER
+    panels = [ax] * len(shown) if together else _panels(ax, [names[at] for at in shown], labels)
     across, up = x.mean(axis=0), y.mean(axis=0)
-    if others := [at for at in range(len(names)) if at not in shown]:
-        ax.plot(across[others], up[others], "x", color=style.GREY, markersize=3.5, label=_("Others"))
-    origin_lines(ax)
+    for look, (panel, at) in enumerate(zip(panels, shown, strict=True)):
+        looks = (look, style.named(names[at])) if together else (0, "")
+        draws(panel, x[:, at], y[:, at], *looks, outline, MOST_DOTS // len(shown))
+        if not together:
+            others = np.arange(len(names)) != at
+            panel.plot(across[others], up[others], "x", color=style.GREY, markersize=3, label=_("The others' means"))
+    for panel in dict.fromkeys(panels):
+        origin_lines(panel)
+    first = panels[0]
     if bounded:
-        ax.set(xlim=np.array([-0.02, 1]) * ax.get_xlim()[1], ylim=np.array([-0.03, 1]) * ax.get_ylim()[1])
-    style.axes(ax, *labels)
-    style.legend(ax)
-    if len(shown) > 2:
-        label_points(ax, across[list(shown)], up[list(shown)], [names[at] for at in shown])
+        first.set(xlim=np.array([-0.02, 1]) * first.get_xlim()[1], ylim=np.array([-0.03, 1]) * first.get_ylim()[1])
+    if together:
+        style.axes(ax, *labels)
+    style.legend(first)
+    if together and len(names) > 2:
+        label_points(ax, across, up, names)
+        for text in ax.texts:
+            text.set(zorder=5, bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
+
+
+def _panels(ax: "Axes", names: Sequence[str], labels: tuple[str, str]) -> "list[Axes]":
+    rows, columns = _grid(len(names))
+    panels = style.panels(ax, rows, columns, sharex=True, sharey=True)
+    for spare in panels[len(names) :]:
+        spare.remove()
+    for at, (panel, name) in enumerate(zip(panels, names, strict=False)):
+        panel.set_title(style.short(name, 27), loc="left")
+        lowest = at >= len(names) - columns
+        style.axes(
+            panel, style.short(labels[0], 34) if lowest else "", "" if at % columns else style.short(labels[1], 30)
+        )
+        panel.tick_params(labelbottom=lowest)
+        panel.locator_params(nbins=4)
+    return panels[: len(names)]

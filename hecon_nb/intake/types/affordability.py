@@ -8,7 +8,7 @@ from hecon_nb.errors import InputError, listed, position
 from hecon_nb.intake.draws import read_draws
 from hecon_nb.intake.keys import Amount, AnyCase, Name, OneOrMore
 from hecon_nb.intake.reader import Reader
-from hecon_nb.intake.rivals import RivalSettings, check_rivals
+from hecon_nb.intake.rivals import RivalSettings
 from hecon_nb.methods.draws import Draws
 
 
@@ -35,7 +35,7 @@ class Settings(RivalSettings):
 
 def check(settings: Settings, draws: Draws) -> int:
     """Which strategy is the comparator."""
-    check_rivals(draws.names, len(draws))
+    settings.check_size(draws, len(draws.names) * max(len(settings.stated_budgets), 1))
     if settings.comparator is None:
         raise InputError(
             f"`comparator`: this key is needed. Say which of {listed(draws.names)} is current practice, since the "

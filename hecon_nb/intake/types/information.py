@@ -8,11 +8,11 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from hecon_nb import limits
-from hecon_nb.errors import InputError, quoted, refuse, suggestion
+from hecon_nb.errors import InputError, listed, quoted, refuse, suggestion
 from hecon_nb.intake.draws import in_draw_order, read_draws
 from hecon_nb.intake.keys import Amount, AnyCase, Count, File, Keys, Name, Number, OneOrMore, Probability
 from hecon_nb.intake.reader import Reader, file_name
-from hecon_nb.intake.rivals import RivalSettings, check_rivals
+from hecon_nb.intake.rivals import RivalSettings
 from hecon_nb.methods import information
 from hecon_nb.methods.draws import Draws
 
@@ -98,7 +98,7 @@ def regressed(settings: Settings, draws: Draws) -> tuple[int, int]:
 
 
 def check(settings: Settings, draws: Draws) -> None:
-    check_rivals(draws.names, len(draws))
+    settings.check_size(draws, 1)
     if draws.parameters is None or draws.parameters.empty:
         if settings.groups or settings.studies:
             raise InputError("`parameters`: groups and studies need the parameters' draws. Name the file of them.")
@@ -131,6 +131,29 @@ def _problems(settings: Settings, parameters: pd.DataFrame) -> Iterator[str]:
                 )
 
 
+def _paired(parameters: pd.DataFrame, settings: Settings, reader: Reader) -> pd.DataFrame:
+    """The parameters in the order of the costs. Rows paired wrongly would make every parameter look worthless."""
+    if settings.costs is None:
+        return in_draw_order(parameters)
+    unrecorded = Reader(reader.folder, reader.trust)
+    cost = unrecorded.matrix(settings.costs, settings, "cost")
+    numbered = cost.index.name and unrecorded.matrix(settings.effects, settings, "effect").index.name
+    files = file_name(settings.costs), file_name(settings.parameters)
+    if numbered and parameters.index.name:
+        strays = cost.index.symmetric_difference(parameters.index)
+        if strays.empty:
+            return parameters.loc[in_draw_order(cost).index]
+        if set(strays) != {"0", str(len(cost))}:  # One file may count from 0 and the other from 1.
+            raise InputError(f"the draws {listed(strays, 5)} are in only one of {files[0]} and {files[1]}. Mend them.")
+        return in_draw_order(parameters)
+    if not all(frame.index.equals(in_draw_order(frame).index) for frame in (cost, parameters)):
+        raise InputError(
+            f"it is unclear which rows of {files[0]} and {files[1]} belong together, since the draws of one are "
+            "numbered out of order. Give the costs, the effects and the parameters each a column `draw`."
+        )
+    return parameters
+
+
 def read(settings: Settings, reader: Reader) -> Draws:
     draws = read_draws(settings, reader)
     if settings.parameters is not None:
@@ -139,12 +162,12 @@ def read(settings: Settings, reader: Reader) -> Draws:
                 "`parameters`: costs and effects sampled from a summary have nothing to do with these rows. Give the "
                 "model's own draws of cost and effect."
             )
-        parameters = in_draw_order(reader.matrix(settings.parameters, settings, "parameter"))
+        parameters = reader.matrix(settings.parameters, settings, "parameter")
         if len(parameters) != len(draws):
             raise InputError(
                 f"{file_name(settings.parameters)} has {len(parameters)} draws but the costs and effects have "
                 f"{len(draws)}. Each draw needs a row in both."
             )
-        draws = replace(draws, parameters=parameters.reset_index(drop=True))
+        draws = replace(draws, parameters=_paired(parameters, settings, reader).reset_index(drop=True))
     check(settings, draws)
     return draws

@@ -8,7 +8,7 @@ from hecon_nb.errors import position
 from hecon_nb.intake.draws import read_draws
 from hecon_nb.intake.keys import AnyCase, Name, Number, Probability
 from hecon_nb.intake.reader import Reader
-from hecon_nb.intake.rivals import RivalSettings, check_rivals
+from hecon_nb.intake.rivals import RivalSettings
 from hecon_nb.methods.draws import Draws
 
 
@@ -28,7 +28,7 @@ class Settings(RivalSettings):
 
 
 def check(settings: Settings, draws: Draws) -> None:
-    check_rivals(draws.names, len(draws))
+    settings.check_size(draws, len(draws.names) ** 2)
     if settings.comparator is not None:
         position(settings.comparator, draws.names, "comparator")
 
