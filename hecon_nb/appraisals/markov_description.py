@@ -120,8 +120,9 @@ def parameter_table(file: ModelFile, model: Model) -> Table:
         se = item.sd if item.distribution else None
         low, high = item.limits or (None, None)
         source = described.source if described else None
-        rows.append((name, file.label(name), item.value, item.distribution, item.varies, se, low, high, source))
-    keys = ["parameter", "label", "value", "distribution", "varies", "se", "low", "high", "source"]
+        count = item.count if item.group else None
+        rows.append((name, file.label(name), item.value, count, item.distribution, item.varies, se, low, high, source))
+    keys = ["parameter", "label", "value", "count", "distribution", "varies", "se", "low", "high", "source"]
 
     def shown(key: str, heading: str) -> Column:
         return Column(key, heading, "number", words=lambda row: "–" if row[key] is None else brief(row[key]))
@@ -137,6 +138,8 @@ def parameter_table(file: ModelFile, model: Model) -> Table:
         shown("low", _("Low")),
         shown("high", _("High")),
     ]
+    if any(item.group for item in model.inputs.values()):
+        columns.insert(2, shown("count", _("Count")))
     if any(described.source for described in file.described.values()):
         # A source may well quote the price that it is the source of.
         columns.append(Column("source", _("Source")))

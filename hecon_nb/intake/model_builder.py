@@ -30,6 +30,7 @@ from hecon_nb.methods.model_inputs import Input
 
 BASE = ""  # The name of the scenario that changes nothing, and of the perspective of a file that names none.
 RESERVED = (CYCLE, IN_STATE, CYCLE_YEARS, "rest", "strategy", *WORDS)
+MOST_PROBLEMS = 40  # Each one's suggestion takes a search among all the names.
 LONGEST_YEARS = 10_000
 _DEAD = re.compile(r"\b(?:dead|deaths?|died|deceased)\b|død", re.I)
 
@@ -43,6 +44,7 @@ class Builder:
         self.inputs: dict[str, Input] = {}
         self.formulas: dict[str, Formula] = {}
         self.described: dict[str, ParameterKeys] = {}
+        self.outcomes: dict[str, set[str]] = {}  # Each Dirichlet's, as ".well".
         self.rewards: list[Reward] = []
         self.index = {state: at for at, state in enumerate(keys.states)}
 
@@ -85,6 +87,8 @@ class Builder:
 
     @contextmanager
     def _at(self, key: str) -> Iterator[None]:
+        if len(self.problems) >= MOST_PROBLEMS:
+            refuse(self.problems)
         with collecting(self.problems), located(f"`{key}`"):
             yield
 
@@ -98,7 +102,7 @@ class Builder:
         for name in names:
             if name in self.index:
                 yield name, self.index[name]
-            elif len(self.problems) < 100:
+            elif len(self.problems) < MOST_PROBLEMS:
                 self.problems.append(f"`{key}`: there is no state {quoted(name)}. {suggestion(name, self.index)}")
 
     def _entry(self, key: str, value: object, *, amount: bool = False) -> str:
@@ -113,6 +117,8 @@ class Builder:
             if item.name in self.inputs or item.name in self.formulas:
                 raise InputError(f"the name {quoted(item.name)} is used twice. Rename one.")
             self.inputs[item.name] = item
+            if item.group:
+                self.outcomes.setdefault(item.group, set()).add(item.name.removeprefix(item.group))
 
     def _define(self, name: str, given: object) -> Formula | None:
         """Add a parameter's numbers to the inputs; if it is a formula, return that instead."""
@@ -134,7 +140,7 @@ class Builder:
                     self.formulas[name] = formula
 
     def _strategy(self, strategy: str, overrides: Mapping[str, Any]) -> dict[str, Formula]:
-        found = {}
+        found: dict[str, Formula] = {}
         for name, given in overrides.items():
             with self._at(f"strategies > {strategy} > {name}"):
                 _check_name(name)
@@ -142,22 +148,17 @@ class Builder:
                 if not (everywhere or name in self.keys.parameters):
                     hint = suggestion(name, self.keys.parameters)
                     raise InputError(f"there is no such parameter to override. Add it under `parameters`. {hint}")
-                if not isinstance(given, Mapping):
-                    found[name] = self.parser.formula(given)
-                    continue
-                # Its own distribution makes it an input of its own, which sensitivity analysis can vary.
-                own = f"{name} ({strategy})"
-                formula = self._define(own, given)
-                if parts := [item.name for item in self.inputs.values() if item.group == own]:
-                    found |= {name + part.removeprefix(own): reference(part) for part in parts}
-                else:
-                    found[name] = formula or reference(own)
-                if {part.removeprefix(own) for part in parts} != self._outcomes(name) and name in self.keys.parameters:
-                    raise InputError("counts can only take the place of counts with the same outcomes. Correct them.")
+                found |= self._override(name, f"{name} ({strategy})", given)
         return found
 
-    def _outcomes(self, group: str) -> set[str]:
-        return {item.name.removeprefix(group) for item in self.inputs.values() if item.group == group}
+    def _override(self, name: str, own: str, given: object) -> dict[str, Formula]:
+        """A strategy's own distribution becomes an input under its `own` name, which sensitivity analysis can vary."""
+        formula = self._define(own, given) if isinstance(given, Mapping) else self.parser.formula(given)
+        if name in self.keys.parameters and self.outcomes.get(own) != self.outcomes.get(name):
+            raise InputError("counts and what takes their place must have the same outcomes. Correct them.")
+        if own in self.outcomes:
+            return {name + outcome: reference(own + outcome) for outcome in sorted(self.outcomes[own])}
+        return {name: formula or reference(own)}
 
     def _row(self, key: str, entries: Mapping[str, Any]) -> Row:
         rest = [name for name, value in entries.items() if isinstance(value, str) and value.strip().lower() == "rest"]

@@ -39,7 +39,12 @@ class ModelFile:
         return name or next(iter(self.keys.perspectives), BASE)
 
     def label(self, name: str) -> str:
-        return (self.described[name].label if name in self.described else None) or name
+        """What the dossier calls a parameter. A Dirichlet's share takes its group's label."""
+        if name in self.described:
+            return self.described[name].label or name
+        group, _, outcome = name.rpartition(".")
+        label = self.described[group].label if group in self.described else None
+        return f"{label}: {outcome}" if label else name
 
     def __repr__(self) -> str:
         keys = self.keys
@@ -58,8 +63,9 @@ def read_model(model: str | Mapping[str, Any], reader: Reader, decimal: str | No
         for scenario, changes in keys.scenarios.items():
             with within(scenario):
                 models[scenario] = Builder(_changed(keys, changes, decimal), formulas).build()
-        rows = sum(len(each.strategies) * len(each.states) * (each.cycles + 1) for each in models.values())
-        limits.at_most(rows, markov_work.TRACE_ROWS, "states times cycles times strategies and scenarios")
+        rows = [len(each.strategies) * len(each.states) * (each.cycles + 1) for each in models.values()]
+        limits.at_most(max(rows), markov_work.TRACE_ROWS, "states times cycles times strategies")
+        limits.at_most(sum(rows), 10 * markov_work.TRACE_ROWS, "states times cycles times strategies and scenarios")
         markov_work.allow(sum(markov_work.cohort_steps(each, 10) for each in models.values()), "cycles or tunnels")
         cohorts = {}
         for scenario, each in models.items():

@@ -9,6 +9,7 @@ from hecon_nb import limits
 from hecon_nb.intake.keys import AnyCase, Count, Keys, Name, OneOrMore, PlacedFile
 
 MOST_STRATEGIES = 200
+MOST_PARAMETERS = 10_000
 MOST_SCENARIOS = 50
 MOST_PERSPECTIVES = 10
 MOST_TABLES = 100
@@ -51,7 +52,7 @@ class ModelKeys(Keys):
     )
     discount: Any = Field(None, description="One yearly rate, or one for cost and one for effect")
     tables: Entries = Field({}, max_length=MOST_TABLES, description="Look-up tables")
-    parameters: Entries = Field({}, description="Named numbers, distributions and formulas")
+    parameters: Entries = Field({}, max_length=MOST_PARAMETERS, description="Named numbers, distributions and formulas")
     strategies: Blocks = Field(min_length=1, max_length=MOST_STRATEGIES, description="What each one overrides")
     transitions: Blocks = Field({}, description="For each state, the probability of each next state")
     transition_years: Any = Field(None, description="The period that `transitions` describe, if not one cycle")

@@ -11,7 +11,7 @@ from hecon_nb.methods.markov_model import BY_CYCLE, BY_STAY, FIXED, Model, Progr
 STEPS = 300_000_000_000
 FORMULA_TERMS = 1_000_000  # Over all strategies and scenarios.
 COMPARTMENT_VALUES = 2_000_000  # Held for one cycle of one draw.
-TRACE_ROWS = 2_000_000
+TRACE_ROWS = 1_000_000  # What a worksheet holds.
 STEPS_IN_A_CALL = 1_000  # What one call from Python costs, however small its arrays.
 
 

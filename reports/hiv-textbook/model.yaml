@@ -9,10 +9,10 @@ counting: end
 discount: {cost: 6%, effect: 0%}
 
 parameters:
-  # Yearly moves observed under monotherapy, from each of the states A, B and C in turn.
-  from_A: {counts: {A: 1251, B: 350, C: 116, death: 17}}
-  from_B: {counts: {B: 731, C: 512, death: 15}}
-  from_C: {counts: {C: 1312, death: 437}}
+  # Yearly moves observed under monotherapy. The textbook calls the three living states A, B and C.
+  from_A: {counts: {stay: 1251, below_200: 350, AIDS: 116, death: 17}, label: From CD4 200-500}
+  from_B: {counts: {stay: 731, AIDS: 512, death: 15}, label: From CD4 below 200}
+  from_C: {counts: {stay: 1312, death: 437}, label: From AIDS}
   relative_risk: {value: 0.509, distribution: lognormal, low: 0.365, high: 0.71, label: Relative risk on lamivudine}
   zidovudine: {value: 2278, label: Yearly price of zidovudine}
   lamivudine: {value: 2086.5, low: 1500, high: 2700, label: Yearly price of lamivudine}
@@ -32,10 +32,10 @@ strategies:
 transitions:
   CD4 200-500:
     CD4 200-500: rest
-    CD4 below 200: risk * from_A.B
-    AIDS: risk * from_A.C
+    CD4 below 200: risk * from_A.below_200
+    AIDS: risk * from_A.AIDS
     Death: risk * from_A.death
-  CD4 below 200: {CD4 below 200: rest, AIDS: risk * from_B.C, Death: risk * from_B.death}
+  CD4 below 200: {CD4 below 200: rest, AIDS: risk * from_B.AIDS, Death: risk * from_B.death}
   AIDS: {AIDS: rest, Death: risk * from_C.death}
 
 costs:

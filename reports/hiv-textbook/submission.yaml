@@ -21,7 +21,7 @@ appraisals:
     discount: 3.5%
     groups:
       Costs of care: [care_A, care_B, care_C]
-      Progression from CD4 200-500: [from_A.B, from_A.C, from_A.death]
+      Progression from CD4 200-500: [from_A.below_200, from_A.AIDS, from_A.death]
     studies:
       - name: Costing study
         design: normal

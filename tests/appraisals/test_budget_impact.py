@@ -31,6 +31,7 @@ def test_the_uptake_that_the_budget_allows_uses_all_of_it(covers, budget):
     assert "in year 2 and 3" in result.findings[2]
     halved = result.at(uptake=0.5)
     assert halved.tables["impact"]["budget_left"].min() == 0
+    assert hn.budget_impact(result, uptake=0.5).tables["impact"]["new"].equals(halved.tables["impact"]["new"])
     assert "stays within" in halved.findings[-1]
 
 

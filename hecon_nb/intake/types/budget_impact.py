@@ -53,6 +53,14 @@ class Settings(common.Settings):
 
 
 def read(settings: Settings, reader: Reader) -> Market:
+    unchanged = settings.entrants is None and settings.shares is None and not settings.costs
+    if (
+        settings.source
+        and unchanged
+        and isinstance(earlier := getattr(reader.source(settings.source), "data", None), Market)
+    ):
+        check_uptake(earlier, settings.uptake)
+        return earlier
     refuse(f"`{key}`: this key is needed. Add it." for key in ("entrants", "shares") if getattr(settings, key) is None)
     assert settings.entrants and settings.shares
     years, sides = len(settings.entrants), settings.shares.model_dump()
