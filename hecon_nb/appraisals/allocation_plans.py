@@ -11,7 +11,7 @@ from hecon_nb.intake.programmes import Programmes
 from hecon_nb.intake.types.allocation import Settings, check_reach, treatments
 from hecon_nb.methods.allocation import DivisiblePath, Outcome, Risk, normal_outcome, sampled_outcome
 from hecon_nb.methods.allocation_program import Goal, Plan
-from hecon_nb.methods.allocation_search import SPLITS, Sampled, allocate
+from hecon_nb.methods.allocation_search import ROUGH, SPLITS, Sampled, allocate
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.solvers import Deadline
 from hecon_nb.progress import track
@@ -112,7 +112,7 @@ class Planner:
         points = []
         for share in track(_TARGETS if top.outcome.penalised > 0 else (), "Trade-off curve"):
             target = share * top.outcome.penalised
-            plan, late = self._search(replace(goal, min_gain=target, least_variance=True).briefly(200), splits=0)
+            plan, late = self._search(replace(goal, min_gain=target, least_variance=True).briefly(200, ROUGH), splits=0)
             if plan.patients is not None:
                 points.append((target, self._judged(plan, budget, late)))
         return [*points, (top.outcome.penalised, replace(top, gap=math.nan))]

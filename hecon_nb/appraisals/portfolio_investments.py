@@ -6,14 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hecon_nb import limits
 from hecon_nb.intake.programmes import Programmes
-from hecon_nb.intake.types.portfolio import Settings, check, check_costs, splits
+from hecon_nb.intake.types.portfolio import Settings, check, check_costs, check_size, splits
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.frontier import frontier
 from hecon_nb.methods.portfolio import Reallocated, Returns, even_splits
-
-MOST_REALLOCATED = 5_000_000  # Draws times programmes; each split of each budget passes over them all.
 
 
 class Investments:
@@ -92,7 +89,7 @@ class Investments:
         return {"least_variance": self.efficient[0]} | ({} if tangency is None else {"tangency": tangency})
 
     def reallocated(self, budget: float, split: Floats) -> Reallocated:
-        limits.at_most(self.returns.cost.size, MOST_REALLOCATED, "draws times programmes, for splitting a budget,")
+        check_size(self.returns.cost.size)
         key = (budget, split.tobytes())
         if key not in self._reallocated:
             self._reallocated[key] = self.returns.reallocated(budget, split)

@@ -52,6 +52,11 @@ class Spending(Result[S, Programmes]):
         return sorted(set(self._stated_budgets))
 
     @steady
+    def _has_budget(self) -> bool:
+        """As submitted."""
+        return bool(self._budgets)
+
+    @steady
     def _memory(self) -> dict[Hashable, Any]:
         return {}
 

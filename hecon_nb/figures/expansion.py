@@ -95,7 +95,7 @@ def inclusion(ax: "Axes", names: Sequence[str], budgets: Floats, shares: Floats,
     rows = np.sort(np.argsort(-np.nan_to_num(shares).sum(1), kind="stable")[:MOST_ROWS])
     edges = np.append(budgets - budgets[0] / 2, budgets[-1] + budgets[0] / 2)
     ax.pcolormesh(edges, np.arange(len(rows) + 1) - 0.5, shares[rows], cmap="Blues", vmin=0, vmax=1)
-    for row, column in np.argwhere(shares[rows] >= 0.005):
+    for row, column in np.argwhere(shares[rows] > 0.005):
         share = shares[rows[row], column]
         colour = "white" if share > 0.55 else "black"
         ax.text(budgets[column], row, exact(round(100 * share)), ha="center", va="center", size=6.5, color=colour)

@@ -19,7 +19,7 @@ from hecon_nb.methods.solvers import Deadline, silenced
 TOLERANCE = 1e-6  # An allocation this close to the bound, relatively, counts as optimal.
 SAFE = 6.0  # With this many standard deviations to spare, the penalty is nil.
 _MOST_ROUNDS = 12
-NEAR_ENOUGH = 1e-3  # The gap that is accepted once the search has used its nodes.
+NEAR_ENOUGH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class Goal:
     least_variance: bool = False
     # Proving the last patient's worth can take hours. Unlike time, a limit on nodes gives the same answer each run.
     nodes: int = 10_000
-    persist: bool = True  # Whether to go on past the nodes until the gap is NEAR_ENOUGH.
+    gap: float = NEAR_ENOUGH  # Past the nodes, the search goes on until its relative gap is this small.
 
-    def briefly(self, nodes: int) -> "Goal":
-        return replace(self, nodes=min(nodes, self.nodes), persist=False)
+    def briefly(self, nodes: int, gap: float) -> "Goal":
+        return replace(self, nodes=min(nodes, self.nodes), gap=gap)
 
     def score(self, outcome: Outcome) -> float:
         """What is maximised."""
@@ -147,8 +147,8 @@ class Program:
         with silenced():
             try:
                 model.optimize()
-                if model.getStatus() == "totalnodelimit" and (self.goal.persist or not model.getNSols()):
-                    model.setParams({"limits/totalnodes": -1, "limits/gap": NEAR_ENOUGH if self.goal.persist else 1e9})
+                if model.getStatus() == "totalnodelimit":
+                    model.setParams({"limits/totalnodes": -1, "limits/gap": self.goal.gap})
                     model.optimize()
             except Exception as error:  # PySCIPOpt raises nothing more specific.
                 raise RunError(f"The solver failed: {error}") from None

@@ -17,6 +17,7 @@ from hecon_nb.methods.solvers import Deadline
 
 MOST_TRIED = 5_000  # Where no program is exact, this many allocations are simply all tried.
 SPLITS = 5
+ROUGH = 0.02  # A relative gap that is soon reached, for searches that are only steps on the way.
 _CALIBRATIONS = 8
 
 # An allocation's score, or −∞ if it breaks a limit.
@@ -30,7 +31,7 @@ def allocate(treatments: Treatments, risk: Risk | None, goal: Goal, deadline: De
     plan = Program(treatments, risk, goal).most_gain(deadline)
     if risk or plan.patients is None or plan.gap:
         return plan
-    cheapest = Program(treatments, None, replace(goal, min_gain=plan.score).briefly(50)).least_cost(deadline)
+    cheapest = Program(treatments, None, replace(goal, min_gain=plan.score).briefly(50, 1.0)).least_cost(deadline)
     as_good = cheapest.patients is not None and treatments.gain @ cheapest.patients >= plan.score - 1e-13 * abs(
         plan.score
     )
@@ -77,7 +78,7 @@ def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: De
 
     if (everything := _every_allocation(treatments)) is not None:
         return _best_of(everything, judge)
-    best = Program(treatments, risk, goal.briefly(max(1, goal.nodes // 20))).least_variance(risk.gain, deadline)
+    best = Program(treatments, risk, goal.briefly(max(1, goal.nodes // 20), ROUGH)).least_variance(risk.gain, deadline)
     if best.patients is None:
         return best
     clear = goal.budget - treatments.spending(best.patients) >= SAFE * risk.cost_sd(best.patients)
@@ -94,7 +95,7 @@ def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: De
             slack = max(slack, low + (high - low) / 20) if slack < high else low + (high - low) / 3
         heapq.heappush(ranges, (max(known, -found.bound), low, slack, high))
 
-    brief = goal.briefly(max(1, goal.nodes // 100))
+    brief = goal.briefly(max(1, goal.nodes // 100), ROUGH)
     search(risk.quantile, SAFE, 0.0, brief)
     if clear and not plain.gap:
         heapq.heappush(ranges, (-plain.bound, SAFE, SAFE, math.inf))
@@ -174,7 +175,8 @@ class Sampled:
 
     def _calibrated(self, goal: Goal, judge: Judge, deadline: Deadline) -> Iterable[Floats]:
         """Solve as for normal costs, with a reserve that makes the cone agree with the draws near the last answer."""
-        goal = goal.briefly(10)
+        goal = goal.briefly(10, max(goal.gap, ROUGH if goal.least_variance else 0))
+        enough = 2 if goal.gap >= ROUGH else _CALIBRATIONS
         risk, aim, caution = self.risk, goal, 0.0
         last = np.asarray(self.treatments.patients[self.treatments.groups].clip(1), dtype=float)
         reserve = self._reserve(last, np.zeros(len(last)), reshape=True)
@@ -188,9 +190,9 @@ class Sampled:
                 continue
             yield plan.patients
             met = judge(plan.patients) > -math.inf
-            if not plan.patients.any() or (met and (attempt >= _CALIBRATIONS or (plan.patients == last).all())):
+            if not plan.patients.any() or (met and (attempt >= enough or (plan.patients == last).all())):
                 return
-            if not met and attempt >= _CALIBRATIONS // 2:
+            if not met and attempt >= enough // 2:
                 caution = 3 * caution or 1e-3
             last, reserve = plan.patients, self._reserve(plan.patients, reserve, reshape=attempt < 3)
             if goal.min_gain is not None:
@@ -218,7 +220,7 @@ class Sampled:
                 return 0.0
             free = replace(given, cost=0 * given.cost, startup=0 * given.startup)
             certain = replace(self.risk, cost=0 * self.risk.cost)
-            return Program(free, certain, goal.briefly(10)).least_variance(self.risk.gain, deadline).bound
+            return Program(free, certain, goal.briefly(10, ROUGH)).least_variance(self.risk.gain, deadline).bound
         cost = (self.cost + given.startup / given.patients[given.groups].clip(1)).T.copy()
         groups = list(zip(given.patients, members_of(given.groups), strict=True))
 

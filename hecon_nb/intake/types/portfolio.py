@@ -14,6 +14,7 @@ from hecon_nb.intake.reader import Reader
 from hecon_nb.methods.draws import Draws, Floats
 
 MOST_PROGRAMMES = 100
+MOST_REALLOCATED = 5_000_000  # Each split of each budget passes over all these values.
 # A normal cost this many standard deviations above zero reaches it once in a million draws.
 _CLEAR_OF_ZERO = 4.75
 
@@ -60,6 +61,8 @@ def check(settings: Settings, data: Programmes) -> None:
     if 0 in (settings.budget, *settings.budgets):
         raise InputError("a budget of 0 has no return. Give budgets above 0.")
     splits(settings, data)
+    if settings.budget or settings.budgets:
+        check_size(len(data.names) * (len(data.given or ()) or settings.draws))
     if data.given is not None:
         check_costs(data.given)
         return
@@ -72,6 +75,10 @@ def check(settings: Settings, data: Programmes) -> None:
         "differences; for a widely spread cost, use `distribution: lognormal`."
         for at in np.flatnonzero(mean <= clearance * sd)
     )
+
+
+def check_size(values: int) -> None:
+    limits.at_most(values, MOST_REALLOCATED, "draws times programmes, for splitting a budget,")
 
 
 def check_costs(draws: Draws) -> None:
