@@ -255,7 +255,7 @@ class Appraisal(Result[Settings, Draws]):
             ),
         ]
         if any(study.design == "trial_binary" for study in self.settings.studies):
-            note = f"{note} {_('The size of a trial is that of each of its two arms.')}".strip()
+            note = (note + " " + _("The size of a trial is that of each of its two arms.")).strip()
         return Table(caption, frame, columns, rows=NEITHER, fixed_order=True, note=note)
 
     def _table_evsi(self) -> Table | None:

@@ -161,7 +161,8 @@ def outline_note(outline: str, strategies: int = 1) -> str:
     if outline == "none":
         return text
     ellipses = _("The ellipses hold 5%, 50% and 95% of the draws.")
-    return f"{text} {ellipses if outline == 'ellipses' else _('The contours hold 5%, 50% and 95% of the draws.')}"
+    contours = _("The contours hold 5%, 50% and 95% of the draws.")
+    return f"{text} {ellipses if outline == 'ellipses' else contours}"
 
 
 def switches_table(found: Rivalry) -> Table:

@@ -82,7 +82,8 @@ def rank_bands(count: int, most: int) -> list[tuple[int, int]]:
 
 
 def rank_name(first: int, last: int) -> str:
-    return _("Rank {rank}", rank=first if first == last else f"{first}–{last}")
+    band = first if first == last else f"{first}–{last}"
+    return _("Rank {rank}", rank=band)
 
 
 def ranks(ax: "Axes", names: Sequence[str], shares: Floats, most: int = 25) -> None:

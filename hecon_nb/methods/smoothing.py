@@ -14,11 +14,12 @@ import scipy
 from hecon_nb.methods.draws import Floats
 
 # Knots crowd the tails, where a decision most often turns.
-KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1)
+KNOTS = (0, 0.01, 0.03, *np.linspace(0.07, 0.93, 15), 0.97, 0.99, 1)
 # Up to four parameters get every interaction: functions for each parameter, by the size of the group and of the term.
 MARGINS = {2: {2: 7}, 3: {2: 5, 3: 3}, 4: {2: 4, 3: 2, 4: 2}}
 MOST_MAIN_COLUMNS = 300
 MOST_SEARCHED_TERMS = 40
+MOST_FOR_ALL_TRIPLES = 20
 
 
 def varies(values: Floats) -> bool:
@@ -119,9 +120,11 @@ def _promising(bases: Sequence[Floats], parents: Sequence[tuple[int, ...]], left
 def _search(bases: Sequence[Floats], terms: list[Floats], responses: Floats) -> Floats:
     """Too many parameters for every interaction: add those that the residuals call for, up to four-way."""
     chosen: list[tuple[int, ...]] = [(at,) for at in range(len(bases))]
+    # Three parameters can matter together though no two do, so every triple is tried while there are few.
+    pairs = list(combinations(range(len(bases)), 2)) if len(bases) <= MOST_FOR_ALL_TRIPLES else []
     fitted = _fit(terms, responses)
     for _ in range(5):
-        parents = [members for members in chosen if len(members) < 4]
+        parents = list(dict.fromkeys([*pairs, *(members for members in chosen if len(members) < 4)]))
         room = min(MOST_SEARCHED_TERMS // 2, MOST_SEARCHED_TERMS + len(bases) - len(chosen))
         new = [members for members in _promising(bases, parents, responses - fitted) if members not in chosen][:room]
         if not new:

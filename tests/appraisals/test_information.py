@@ -57,6 +57,13 @@ def test_a_group_of_any_size_finds_curves_and_interactions(members):
     assert found["evppi"] == pytest.approx(evpi_of(0.2 + known + x.x12.mean()), rel=0.05)
 
 
+def test_three_parameters_that_matter_only_together_are_found_in_a_large_group():
+    x = normals(7)
+    known = x.x0 * x.x2 * x.x4
+    found = evppi(model(known + x.x6, x), groups=[list(x)[:6]]).iloc[:2].query("count == 6").iloc[0]
+    assert found["evppi"] == pytest.approx(evpi_of(known), abs=3 * found["se"])
+
+
 def test_a_noisy_outsider_neither_hides_a_parameter_nor_does_the_order_matter():
     x = normals(3)
     effect = np.column_stack([0 * x.x0, x.x0 + 0.3 * x.x1, 100 * x.x2 - 2000])
