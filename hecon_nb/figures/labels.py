@@ -39,8 +39,10 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
     data = np.column_stack([np.asarray(x, dtype=float), np.asarray(y, dtype=float)])
     places = ax.transData.transform(data) * to_points
     frame = np.asarray(ax.get_window_extent().extents) * to_points
-    taken = np.hstack([places - 3, places + 3])
-    strokes = _along_lines(ax) * to_points
+    # In a crowd, a name had better cover a minor point than be left out.
+    solid = len(places) if len(places) <= 30 else len(names)
+    taken = np.hstack([places - 3, places + 3])[:solid]
+    strokes = np.vstack([_along_lines(ax) * to_points, places[solid:]])
     font = FontProperties(size=_SIZE)
     for at, name in enumerate(names):
         text = short(name)

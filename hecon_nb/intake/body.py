@@ -25,7 +25,10 @@ _STATISTIC = (
 )
 MEAN, TOTAL = re.compile(_MEAN), re.compile(_TOTAL)
 SUMMARY = re.compile(rf"(?:\d+ )*(?:{_MEAN}|{_TOTAL}|{_STATISTIC})(?: .*)?")
-_NOTE = re.compile(r"[*#†‡¹²(]|(?:notes?|noter|sources?|kilder?|anm|nb|abbreviations?|forkortelser)\b|.*[:=]\s", re.I)
+_NOTE = re.compile(r"[*#†‡¹²(]|(?:notes?|noter|sources?|kilder?|anm|nb|abbreviations?|forkortelser)\b|.* = ", re.I)
+_KEYWORD = re.compile(r"(?:notes?|noter|sources?|kilder?)\s*:", re.I)
+_GAP = re.compile(r"[-+]?(?:n\.?/?a\.?|nan|inf(?:inity)?|null|#[\w/]+[!?]|#n/a|#i/t|\?+|tb[cd])", re.I)
+_SPLIT_NUMBER = re.compile(r",\D{0,5}\d{1,3},(\d{3})(?:\.\d+)?,")
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE\n]")
 
 
@@ -42,6 +45,7 @@ class Body:
     scaled: dict[str, float] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     decimal: str | None = None
+    _factors: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         cells = self.grid.rows
@@ -52,8 +56,9 @@ class Body:
         self.rows = [r for r in range(self.header_row + 1, len(cells)) if keep_empty or filled(cells[r])]
         self.skip([r for r in range(self.header_row) if filled(cells[r])])
         if self.rows and not keep_empty and is_unit_row(cells[self.rows[0]]):
+            self.skipped_rows.append(self.rows[0])
             for column, unit in enumerate(cells[self.rows.pop(0)][: len(self.header)]):
-                if unit != "" and self.header[column]:
+                if label(unit).strip("-–") and self.header[column]:
                     self.header[column] += f" ({label(unit).strip('()[]')})"
 
     def cell(self, row: int, column: int) -> Cell:
@@ -82,14 +87,16 @@ class Body:
         notes = []
         for row in reversed(self.rows):
             values = [self.cell(row, column) for column in numeric]
-            if any(is_number(cell) or isinstance(cell, Unusable) for cell in values):
+            # The commas of a note can spill a year into a column of numbers.
+            spilt = _KEYWORD.match(label(filled(self.grid.rows[row])[0])) and not all(map(is_number, values))
+            if not spilt and any(is_number(cell) or is_gap(cell) for cell in values):
                 break
             notes.append(row)
         notes.reverse()
         for start, row in enumerate(notes):
             cells = filled(self.grid.rows[row])
             text = " ".join(map(label, cells))
-            sentence = len(text.split()) > 5 or (text.endswith(".") and len(text.split()) > 2)
+            sentence = len(text.split()) > 9 or (text.endswith(".") and len(text.split()) > 2)
             if not is_number(cells[0]) and (self.follows_gap(row) or _NOTE.match(text) or sentence):
                 self.skip(notes[start:])
                 break
@@ -105,7 +112,12 @@ class Body:
             cells, number = self.grid.rows[row], self.grid.row_number(row)
             if cells == header:
                 raise InputError(f"row {number} repeats the headings. Say which table to read with `cells`.")
-            if self.grid.separator in {",", " "} and len(cells) > width and (filled(cells[width:]) or len(lengths) > 1):
+            ragged = len(cells) > width and (filled(cells[width:]) or len(lengths) > 1)
+            if self.grid.separator == "," and not ragged and len(self.rows) <= limits.STRATEGIES:
+                # An unquoted 375,000 can hide by spilling into a column that is otherwise empty.
+                split = _SPLIT_NUMBER.search(f",{','.join(str(cell).replace(',', ' ') for cell in cells)},")
+                ragged = bool(split and (split[1] == "000" or len(cells) > min(lengths)))
+            if self.grid.separator in {",", " "} and ragged:
                 raise InputError(
                     f"row {number} has {len(cells)} cells under {width} headings. Put a name or number that holds "
                     f"the separator {quoted(self.grid.separator)} in double quotes, or give the extra column a heading."
@@ -167,17 +179,20 @@ class Body:
         heading, stated = self.header[column], self.layout.scale or {}
         factor = stated.get(key, stated.get(role or key.removesuffix("_sd")))
         if factor is None:
-            example = f"`scale: {{{role or key}: 1000}}`, or 1 to take the numbers as they stand"
-            # In a strategy's name, as in "Dose 1000", only a bracket or a currency makes a number a unit.
-            is_name = role is not None and not re.search(
-                r"[(\[$£€'’]|\b(?:[kmt]?dkk|t?kr|eur|gbp|usd)\b", heading, re.I
-            )
-            factor = 1.0 if is_name else headings.scale_of(heading)
+            remedy = f"State it, as in `scale: {{{role or key}: 1000}}`, or 1 to take the numbers as they stand."
+            # A column that the user names by its whole heading is in the unit that they have in mind.
+            own = heading.casefold() == key.casefold()
+            factor = headings.scale_in_name(heading) if role else 1.0 if own else headings.scale_of(heading)
             if factor is None:
-                raise InputError(f"the heading {quoted(heading)} seems to give a scale. State it, as in {example}.")
-            if factor == 1 and not stated and not self.scaled and (role or key) == "cost":
-                for remark in filter(headings.speaks_of_scale, self.remarks):
-                    raise InputError(f"the text {quoted(remark)} seems to give a scale. State it, as in {example}.")
+                raise InputError(f"the heading {quoted(heading)} seems to give a scale. {remedy}")
+            if factor == 1 and key.endswith("_sd") and self._factors.get(key.removesuffix("_sd"), 1) != 1:
+                raise InputError(f"{quoted(heading)} gives no scale, though its mean's heading does. {remedy}")
+            if factor == 1 and (role or key) in {"cost", "value"}:
+                for remark in filter(
+                    headings.speaks_of_scale, [*self.remarks, *(self.scaled if role == "cost" else ())]
+                ):
+                    raise InputError(f"the text {quoted(remark)} seems to give a scale. {remedy}")
+        self._factors[key] = factor
         if factor != 1:
             self.scaled[heading] = factor
         return factor
@@ -215,15 +230,18 @@ def filled(row: Row) -> Row:
     return [cell for cell in row if cell != ""]
 
 
+def is_gap(cell: Cell) -> bool:
+    """Whether a cell stands where a number should have been."""
+    return isinstance(cell, Unusable) or (isinstance(cell, str) and _GAP.fullmatch(cell) is not None)
+
+
 def is_unit_row(row: Row) -> bool:
+    def is_unit(text: str) -> bool:
+        bracketed = text[0] + text[-1] in {"()", "[]"}
+        return (not is_number(text) or "'000" in text) and (bracketed or headings.is_unit(text))
+
     cells = filled(row)
-    return bool(cells) and all(
-        isinstance(cell, str)
-        and (not is_number(cell) or "'000" in cell)
-        and cell.strip("-–")
-        and headings.is_unit(cell)
-        for cell in cells
-    )
+    return bool(cells) and all(isinstance(cell, str) and is_unit(cell) for cell in cells)
 
 
 def _written(cell: Cell) -> Written | None:

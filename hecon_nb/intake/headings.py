@@ -58,15 +58,15 @@ _QUALIFIER = re.compile(r"\b(?:sd|se|ci|lower|upper|low|high|min|max|incr\w*|ink
 _SIGN = r"(?:[$£€]|\b(?:dkk|sek|nok|eur|gbp|usd|chf|kr)\.?)"
 _SCALES = (
     (1e9, rf"\b(?:billions?|bn|mia|milliard(?:er)?)\b|{_SIGN}\s?bn\b"),
-    (1e6, rf"\b(?:million(?:s|er)?|mio|mill?|mn|mln)\b|{_SIGN}\s?m\b|\bm\.?\s?{_SIGN}|\bm(?:dkk|eur|usd|sek|nok|kr)\b"),
-    (1e6, r"(?<![\d.,])1?[.,'’ ]?000[.,'’ ]?000s?(?![\d.,]\d)|10\^6|10⁶|\(m\)"),
-    (1e3, rf"\b(?:thousands?|tusinder?|tusind|tsd|tus)\b|{_SIGN}\s?k\b|\b[kt]\.?\s?{_SIGN}|\(k\)"),
+    (1e6, rf"\b(?:million(?:s|er)?|mio|mill|mn|mln)\b|{_SIGN}\s?m\b|\bm\.?\s?{_SIGN}|\bm(?:dkk|eur|usd|sek|nok|kr)\b"),
+    (1e6, r"(?<![\d.,])1?[.,'’ ]?000[.,'’ ]?000s?(?![\d.,]\d)|10\^6|10⁶"),
+    (1e3, rf"\b(?:thousands?|tusinder?|tusind|tsd|tus)\b|{_SIGN}\s?k\b|\b[kt]\.?\s?{_SIGN}"),
     (1e3, r"\b[kt](?:dkk|eur|usd|gbp|sek|nok|chf|kr)\b|10\^3|10³"),
     (1e3, r"(?<!\d)(?<!\d[.,'’ ])(?:1[.,'’ ]?)?000(?:['’]?s)?(?![.,'’ ]?\d)"),
 )
-_UNCLEAR_SCALE = re.compile(
-    r"\b(?:per|pr)\.?\s*(?:10|1[.,' ]0|thousand|million)|[x×*]\s?10|\b(?:hundreds?|lakhs?|crores?)\b"
-)
+_RATE = re.compile(r"\b(?:per|pr)\.?\s*(?:10|1[.,' ]0|thousand|million)")
+_UNCLEAR_SCALE = re.compile(r"[x×*]\s?10|\b(?:hundreds?|lakhs?|crores?|mil)\b|\d[.,' ]?000\b|\([km]\)")
+_SCALE_WORDS = re.compile(r"['’]000|000s|thousand|million|billion|tusind|mio\b")
 
 
 def plain(heading: str) -> str:
@@ -76,21 +76,29 @@ def plain(heading: str) -> str:
 def scale_of(heading: str) -> float | None:
     """What the heading's unit multiplies by; None if it hints at a scale without settling it."""
     text = heading.casefold().replace("_", " ")
-    if re.search(r"\b(?:per|pr)\.?\s*(?:10|1[.,' ]0|thousand|million)", text):
+    if _RATE.search(text):
         return None
     for factor, pattern in _SCALES:
         if re.search(pattern, text):
             return factor
-    return None if _UNCLEAR_SCALE.search(text) or re.search(r"\d[.,' ]?000\b", text) else 1.0
+    return None if _UNCLEAR_SCALE.search(text) else 1.0
+
+
+def scale_in_name(heading: str) -> float | None:
+    """The same for a heading that is a name, in which "Dose (1000 mg)" and "Fee $1,000" are no units."""
+    factor = scale_of(heading)
+    unit = heading.removeprefix(without_unit(heading)).casefold()
+    if factor != 1 and unit and (_SCALE_WORDS.search(unit) or re.search(r"[a-z$£€]", unit)):
+        return scale_of(unit)
+    hinted = unit or _SCALE_WORDS.search(heading.casefold()) or re.search(_SIGN + r"|[kmt]dkk|tkr", heading.casefold())
+    return None if factor != 1 and hinted else 1.0
 
 
 def speaks_of_scale(note: str) -> bool:
     """Whether a title or note seems to give the unit of the table's numbers, as in "All costs in DKK '000"."""
     text = note.casefold()
     # "A cohort of 1,000" and "a budget of £2 million" are quantities, not units.
-    text = re.sub(
-        r"(?<!\bin )(?<!\bi )(?<![(x×])(?<![\d.,])\d[\d.,]*\b(?<!\b000)\s*(?:million|mio|billion|bn|m\b)?", "", text
-    )
+    text = re.sub(r"(?<!\bin )(?<!\bi )(?<![(x×])(?<![\d.,])[1-9][\d.,]*\b\s*(?:million|mio|billion|bn|m\b)?", "", text)
     return any(re.search(pattern, text) for _, pattern in _SCALES)
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted, refuse
-from hecon_nb.intake.body import SUMMARY, Body, filled, is_unit_row
-from hecon_nb.intake.grid import Grid, Row, Unusable, is_number, label, letters
+from hecon_nb.intake.body import SUMMARY, Body, filled, is_gap, is_unit_row
+from hecon_nb.intake.grid import Cell, Grid, Row, is_number, label, letters
 from hecon_nb.intake.headings import key_of, plain, without_unit
 from hecon_nb.intake.keys import Layout
 from hecon_nb.intake.numbers import last_digit
@@ -18,12 +18,15 @@ from hecon_nb.intake.table import HEADER_DEPTH
 _REMARKS = re.compile(r"notes?|noter|comments?|remarks?|source|kilde|kommentar(?:er)?|bemærkning(?:er)?")
 # These head an index only above a count of the rows, for a strategy may be called No or Trial.
 _DOUBTFUL = {"", "no", "x", "n", "i", "id", "trial", "run", "index", "sample", "rep", "sim", "number", "row"}
-_MISSING = {"na", "n a", "nan", "inf", "infinity", "null", "none", ""}
+
+
+def _for_number(cell: Cell) -> bool:
+    return is_number(cell) or is_gap(cell)
 
 
 def _is_data(row: Row) -> bool:
     cells = filled(row)[:20]
-    return 2 * sum(is_number(cell) or isinstance(cell, Unusable) for cell in cells) >= len(cells) > 0
+    return bool(cells) and (2 * sum(map(is_number, cells)) >= len(cells) or all(map(_for_number, cells)))
 
 
 def find_names(grid: Grid) -> int:
@@ -40,7 +43,7 @@ def find_names(grid: Grid) -> int:
         named = not _is_data(row) or key_of(label(cells[0])) == "draw" or sum(map(is_number, cells)) * 2 == len(cells)
         below = [row for _, row in rows[at + 1 : at + 3] if not is_unit_row(row)]
         wide_enough = len(cells) >= max(width - 1, min(width, 2)) or (width == 2 and row[0] == "")
-        if named and wide_enough and (not below or (any(map(is_number, below[0])) and _is_data(below[0]))):
+        if named and wide_enough and (not below or (_is_data(below[0]))):
             return number
         if len(cells) >= width > 1 and all(map(is_number, cells)):
             break
@@ -94,7 +97,7 @@ def _is_summary(row: Row) -> bool:
     if not isinstance(first, str) or first[-1:].isdigit():
         return False
     return (first in {"2.5%", "97.5%", "2,5%", "97,5%"} and not str(row[-1]).endswith("%")) or bool(
-        SUMMARY.fullmatch(plain(first)) and not is_number(first) and plain(first) not in _MISSING
+        SUMMARY.fullmatch(plain(first)) and not is_number(first) and not is_gap(first)
     )
 
 
@@ -117,7 +120,7 @@ def _index_column(body: Body) -> int | None:
 
 def _holds_draws(body: Body, column: int) -> bool:
     heading, cells = body.header[column], body.column(column)
-    numeric = any(is_number(cell) or isinstance(cell, Unusable) for cell in cells)
+    numeric = any(map(_for_number, cells))
     if not heading:
         if numeric and sum(cell != "" for cell in cells) * 2 > len(cells):
             raise InputError(
@@ -128,7 +131,7 @@ def _holds_draws(body: Body, column: int) -> bool:
     if _REMARKS.fullmatch(plain(heading)):
         return False
     # A column of gaps or of garbled numbers is still a strategy, and is refused cell by cell.
-    return numeric or all(plain(str(cell)) in _MISSING or str(cell)[0].isdigit() for cell in cells)
+    return numeric or all(not plain(str(cell)) or str(cell)[0].isdigit() for cell in cells)
 
 
 def _ends_in_means(frame: pd.DataFrame, *, set_apart: bool) -> bool:

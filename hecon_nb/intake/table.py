@@ -74,7 +74,7 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     names = at.get("strategy", next((at[column.key] for column in present if column.text), None))
     if numeric:
         body.skip_notes(list(numeric))
-    _skip_summaries(body, at.get("draw"), names, list(numeric))
+    _skip_summaries(body, at.get("draw"), names, numeric)
     body.check_shape()
     values = body.numbers(numeric, names, [at[column.key] for column in present if column.blank])
     data = {c.key: [label(x) for x in body.column(at[c.key])] if c.text else values[at[c.key]] for c in present}
@@ -108,7 +108,7 @@ def _settle_columns(body: Body, wanted: Sequence[Wanted], candidates: Candidates
     return at
 
 
-def _skip_summaries(body: Body, draw: int | None, names: int | None, numeric: list[int]) -> None:
+def _skip_summaries(body: Body, draw: int | None, names: int | None, numeric: dict[int, str]) -> None:
     if draw is not None:
         words = {cell for cell in set(body.column(draw)) if not is_number(cell) and SUMMARY.fullmatch(plain(str(cell)))}
         body.skip([row for row in body.rows if body.cell(row, draw) in words])
@@ -120,7 +120,7 @@ def _skip_summaries(body: Body, draw: int | None, names: int | None, numeric: li
         name = name or label(filled(body.grid.rows[last])[0])
         if TOTAL.fullmatch(plain(name)):
             # A strategy can be called Total, so the row has to prove that it is a sum.
-            values = body.numbers({c: str(c) for c in numeric}, names, numeric)
+            values = body.numbers(numeric, names, list(numeric))
             if not any(np.isclose(v[:-1].sum(), v[-1], rtol=2e-3) and v[-1] for v in values.values()):
                 raise InputError(
                     f"row {body.grid.row_number(last)} is called {quoted(name)} but is not the sum of the rows above. "

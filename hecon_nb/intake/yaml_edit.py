@@ -1,6 +1,7 @@
 """Changes a value in submission.yaml, and leaves every other character of the file as it was."""
 
 import json
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,10 @@ def with_value(text: str, number: int, key: str, value: Any) -> str:
         inline = isinstance(node, yaml.ScalarNode) or node.flow_style
         start = node.start_mark.index if inline else text.index(":", name.end_mark.index) + 1
         space = "" if text[start - 1] == " " else " "
-        return f"{text[:start]}{space}{_written(value)}{text[_end(node) :]}"
+        rest = text[_end(node) :]
+        if block.flow_style:  # In braces, the tail of 30,000 is not part of its node.
+            rest = re.sub(r"^(,\d[\d.]*)+", "", rest)
+        return f"{text[:start]}{space}{_written(value)}{rest}"
     neighbour = top["appraisals"][0] if block is root else entry.value[-1][0]
     separator = ", " if block.flow_style else newline + " " * neighbour.start_mark.column
     at = neighbour.start_mark.index

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import uuid4
 
 import psutil
 
@@ -51,7 +52,7 @@ def connected(address: str) -> Iterator[tuple[Builder, int]]:
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=30)
     except (OSError, ValueError) as error:
         raise RunError(f"No Dask scheduler answers at {address} ({error}).") from None
 
@@ -61,11 +62,12 @@ def connected(address: str) -> Iterator[tuple[Builder, int]]:
             return Failure(f"Its folder is past the limit of {MOST_BYTES:,} bytes for a cluster.", bad_input=True)
         files = {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in paths}
         # Part of the task itself, so that the scheduler can hand it to another worker if this one dies.
-        future = client.submit(_Task(files, options), pure=False)
+        future = client.submit(_Task(files, options), key=f"hecon-{uuid4()}")
         idle = 0
         while idle < WAIT_SECONDS:
             try:
-                answer: run.Built | Failure = future.result(timeout=1)
+                distributed.wait(future, timeout=1)
+                answer: run.Built | Failure = future.result()
                 return answer
             except TimeoutError:
                 idle = 0 if client.nthreads() else idle + 1

@@ -43,8 +43,10 @@ class _Manager(AsyncKernelManager):
     def has_kernel(self) -> bool:
         return True
 
-    async def is_alive(self) -> bool:  # type: ignore[override]
+    async def _async_is_alive(self) -> bool:
         return self.running.is_alive()
+
+    is_alive = _async_is_alive
 
 
 class _Client(PapermillNotebookClient):  # type: ignore[misc]

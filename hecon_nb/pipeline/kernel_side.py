@@ -46,13 +46,11 @@ def serve(folder: str, parent: int) -> None:
     log = os.open("log", os.O_WRONLY | os.O_CREAT)
     os.dup2(log, 1)
     os.dup2(log, 2)
-    os.environ.update(IPYTHONDIR=folder, MPLBACKEND="module://matplotlib_inline.backend_inline")
+    os.environ.update(IPYTHONDIR=folder)
     end_with(parent)
     warm_up()
-    import matplotlib
     from ipykernel.kernelapp import IPKernelApp
 
-    matplotlib.rcParams["backend"] = os.environ["MPLBACKEND"]
     sockets = ["--ip=127.0.0.1"]
     if os.name == "posix" and len(os.fsencode(folder)) < MOST_SOCKET_PATH:
         sockets = ["--transport=ipc", f"--ip={Path(folder, 'ipc')}"]
@@ -80,6 +78,7 @@ def begin(file: str, appraisal: str, trust: bool, sliders: bool) -> None:
         # A trusted notebook runs where it does in JupyterLab, and may import its own modules.
         os.chdir((loaded.folder / notebook.replace("\\", "/")).parent)
         sys.path.append(str(Path.cwd()))
+        shell.enable_matplotlib("inline")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from hecon_nb.intake.reader import Reader
 from hecon_nb.intake.submission import Appraisal, Submission
 
 COURSE_FOLDER = "hecon-course"
+COURSE_START = "00-start.ipynb"
 
 
 def _write_new(path: Path, content: bytes) -> None:
@@ -30,7 +31,7 @@ def copy_course(folder: Path) -> Path:
         name = source.relative_to(resources.COURSE)
         if source.is_file() and not any(part.startswith((".", "__")) for part in name.parts):
             _write_new(folder / name, source.read_bytes())
-    return folder / min(path.name for path in resources.COURSE.glob("*.ipynb"))
+    return folder / COURSE_START
 
 
 def working_copy(submission: Submission, appraisal: Appraisal) -> Path:
@@ -56,7 +57,7 @@ def working_copy(submission: Submission, appraisal: Appraisal) -> Path:
 
 
 def open_lab(path: Path | None, *, trust: bool, browser: bool, port: int | None) -> int:
-    if path is None or (path / min(p.name for p in resources.COURSE.glob("*.ipynb"))).exists():
+    if path is None or (path / COURSE_START).exists():
         root = (path or Path(COURSE_FOLDER)).absolute()
         first = copy_course(root)
     else:

@@ -10,7 +10,7 @@ kernel_side.warm_up()
 imports.skip_iri_grammar()
 for _name in ("execute", "render", "job"):
     import_module(f"hecon_nb.pipeline.{_name}")
-for _name in ("scipy.optimize", "scipy.special", "matplotlib_inline.backend_inline", "babel.dates"):
+for _name in ("scipy.optimize", "scipy.special", "babel.dates"):
     import_module(_name)
 for _name in resources.appraisal_types():
     import_module(f"hecon_nb.appraisals.{_name.replace('-', '_')}")

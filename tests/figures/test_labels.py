@@ -1,0 +1,22 @@
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Annotation, Text
+
+import hecon_nb as hn
+
+
+@pytest.mark.parametrize("appraise", [hn.incremental, hn.disutility])
+@pytest.mark.parametrize("count", [2, 12, 100])
+def test_labels_do_not_collide_and_the_frontier_is_named(appraise, count):
+    random = np.random.default_rng(count)
+    names = [f"_Strategy ${number} or ${number}0" for number in range(count)]
+    data = pd.DataFrame({"strategy": names, "cost": random.random(count) * 1e4, "effect": random.random(count)})
+    figure = appraise(data, threshold=5000).plot()
+    figure.canvas.draw()
+    labels = [text for text in figure.axes[0].texts if isinstance(text, Annotation)]
+    assert not any(a.overlaps(b) for a, b in combinations([Text.get_window_extent(label) for label in labels], 2))
+    table = hn.incremental(data).tables["incremental"]
+    assert set(table.strategy[table.status == "frontier"]) <= {label.get_text() for label in labels}

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from hecon_nb import InputError
+from hecon_nb.intake.draws import read_draws
+from hecon_nb.intake.reader import Reader
+from hecon_nb.intake.settings import DrawSettings
+
+COSTS, EFFECTS = "Old,New\n10.5,20\n11,22\n15,27\n", "Old,New\n1,2\n3,4\n5,6\n"
+
+
+def read(folder, **texts):
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return read_draws(DrawSettings(**{name: name for name in texts}), Reader(folder, False))
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"costs": COSTS, "effects": EFFECTS},
+        {"costs": COSTS, "effects": "New,Old\n2,1\n4,3\n6,5\n"},
+        {"costs": COSTS, "effects": "NEW (QALYs),old (QALYs)\n2,1\n4,3\n6,5\n"},
+        {"costs": COSTS, "effects": "e1,e2\n1,2\n3,4\n5,6\n"},
+        {
+            "costs": "PSA\nSeed;7\n\nSim no.;Old;New;Notes\n1;10,5;20;\n2;11;22;odd\n3;15;27;\nMean;12;23\nSD;2;3\n",
+            "effects": EFFECTS,
+        },
+        {"costs": ",Old,New\n0,10.5,20\n1,11,22\n2,15,27\n,12.17,23\n", "effects": EFFECTS},
+        {"costs": COSTS + "\n12.17,23\n", "effects": EFFECTS},
+        {"costs": "Old (£000s),New (£000s)\n0.0105,0.02\n0.011,0.022\n0.015,0.027\n", "effects": EFFECTS},
+        {"costs": "run,Old,New\n3,15,27\n1,10.5,20\n2,11,22\n", "effects": "run,Old,New\n1,1,2\n2,3,4\n3,5,6\n"},
+        {"data": "e.Old,c.Old,e.New,c.New\n1,10.5,2,20\n3,11,4,22\n5,15,6,27\n"},
+        {
+            "data": "Iteration,Arm,Costs,QALYs\n2,Old,11,3\n1,New,20,2\n1,Old,10.5,1\n2,New,22,4\n3,Old,15,5\n3,New,27,6\nMean,Old,12,3\n"
+        },
+    ],
+)
+def test_every_form_gives_the_same_draws(tmp_path, texts):
+    draws = read(tmp_path, **texts)
+    assert draws.names == ("Old", "New")
+    assert draws.cost.tolist() == [[10.5, 20], [11, 22], [15, 27]]
+    assert draws.effect.tolist() == [[1, 2], [3, 4], [5, 6]]
+
+
+def test_an_unlabelled_row_of_means_under_many_draws_is_skipped(tmp_path):
+    values = np.random.default_rng(1).random((50, 2))
+    text = lambda rows: "Old,New\n" + "".join(f"{a},{b}\n" for a, b in rows)  # noqa: E731
+    assert len(read(tmp_path, costs=text([*values, values.mean(0)]), effects=text(values))) == 50
+
+
+def test_a_strategy_may_be_called_no(tmp_path):
+    assert read(tmp_path, costs=COSTS.replace("Old", "No"), effects="No,New\n7,2\n3,4\n5,6\n").names == ("No", "New")
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        ({"costs": COSTS + "1,1\n", "effects": EFFECTS}, "costs has 4 draws but effects has 3"),
+        ({"costs": COSTS, "effects": EFFECTS.replace("New", "Newer")}, "'New' is in costs but not in effects"),
+        ({"costs": COSTS.replace("22", ""), "effects": EFFECTS}, "row 3, column 'New': the cell is empty"),
+        ({"costs": COSTS.replace("22", "Inf"), "effects": EFFECTS}, "'Inf' is not a finite number"),
+        ({"costs": COSTS.replace("10.5,20", "NA,NA"), "effects": EFFECTS}, "row 2, column 'Old': 'NA'"),
+        ({"costs": "Old,New\n1,NA\n2,NA\n3,NA\n", "effects": EFFECTS}, "column 'New'"),
+        ({"costs": "1,2\n3,4\n5,6\n", "effects": EFFECTS}, "no row of names"),
+        ({"costs": "A,B\n1,2\n", "effects": "A,B\n1,2\n"}, "single draw"),
+        ({"data": "draw,strategy,cost,effect\n1,A,1,1\n2,A,1,1\n1,B,1,1\n"}, "draw 2 of 'B' is missing"),
+        ({"data": "strategy,cost,effect\nA,1,1\nB,2,2\n"}, "single draw"),
+    ],
+)
+def test_no_draw_is_dropped_or_guessed(tmp_path, texts, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, **texts)

@@ -1,0 +1,220 @@
+import csv
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlsxwriter
+import xlwt
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hecon_nb import InputError
+from hecon_nb.intake.headings import COST, EFFECT, STRATEGY
+from hecon_nb.intake.keys import Layout
+from hecon_nb.intake.reader import Reader
+
+ROWS = [["Sædvanlig pleje", 375000.0, 7.25], ["007", -380000.5, 10.0], ["NA", 0.0, 0.125]]
+HEADER = ["strategy", "cost", "effect"]
+
+
+def read(folder, content, **layout):
+    (folder / "file").write_bytes(content.encode() if isinstance(content, str) else content)
+    return Reader(folder, False).table("file", [STRATEGY, COST, EFFECT], Layout(**layout)).to_numpy().tolist()
+
+
+@st.composite
+def saved_tables(draw):
+    """A table, and the bytes of one of the many ways to save it."""
+    pick = lambda *options: draw(st.sampled_from(options))  # noqa: E731
+    names = draw(
+        st.lists(
+            st.sampled_from(["Øvelser", "A, B", "x;y", '5" nail', "1.5", "No", "Drug 1,000"]), unique=True, min_size=1
+        )
+    )
+    rows = [[name, draw(st.integers(-(10**10), 10**10)) / 100, draw(st.integers(0, 9999)) / 100] for name in names]
+    mark, group = pick((".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", " "), (",", "\xa0"))
+    money, minus = pick("{}", "${}", "{} kr.", "EUR {}"), pick("-{}", "({})", "{}-", "–{}")
+
+    def written(value, shape):
+        text = shape.format(f"{abs(value):,.2f}".translate({ord(","): group, ord("."): mark}))
+        return minus.format(text) if value < 0 else text
+
+    header = [
+        pick("Strategy", "ALTERNATIV", " Intervention "),
+        pick("Costs (DKK)", "Omkostninger", "Total cost"),
+        pick("QALYs", "Effekt"),
+        "Notes",
+    ]
+    order = draw(st.permutations(range(4)))
+    body = [[name, written(cost, money), written(effect, "{}"), "see text"] for name, cost, effect in rows]
+    margin = pick([], [""])
+    lines = [margin + [line[at] for at in order] for line in [header, *body]]
+    lines = [*pick([], [["Table 3. Results, base case"], []]), *lines, *pick([], [[], ["Source: our model, 2024"]])]
+    separator, text = pick(",", ";", "\t", "|"), io.StringIO()
+    ending = pick("\n", "\r\n", "\r")
+    text.write(pick("", f"sep={separator}{ending}"))
+    csv.writer(
+        text, delimiter=separator, lineterminator=ending, quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    ).writerows(lines)
+    return rows, text.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"))
+
+
+@given(saved_tables())
+def test_a_table_in_any_dialect_reads_back(tmp_path_factory, saved):
+    rows, content = saved
+    assert read(tmp_path_factory.mktemp("dialect"), content) == rows
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Sædvanlig pleje på hospital", "cp850"),
+        ("Hjemmemåling", "mac_roman"),
+        ("Обычное лечение", "cp1251"),
+        ("Café’s £5", "cp1252"),
+    ],
+)
+def test_code_pages(tmp_path, name, encoding):
+    assert read(tmp_path, f"strategy;cost;effect\n{name};1;2\n".encode(encoding)) == [[name, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("Alternative\tCosts DKK '000\tOutcome, QALYs\nA\t375\t7\n", {}),
+        ("strategy,cost,effect\n-,DKK '000,QALYs\nA,375,7\n", {}),
+        ("All costs in thousands\nstrategy,cost,effect\nA,375,7\n", {"scale": {"cost": 1000}}),
+        ("strategy,cost,effect\nA,375000,7\nTotal,375000,7\nMean,1,1\n", {}),
+        (",Incremental cost,Cost,Effect\nA,5,375000,7\n", {}),
+        ("strategy,Spend,cost,effect\nA,375000,1,7\n", {"columns": {"cost": "spend"}}),
+        ('strategy,cost,effect\nA,"375,000",7\n', {}),
+        ("strategy;cost;effect\nA;375.000;7\n", {"decimal": ","}),
+        ("strategy cost effect\nA   375000 7\n", {}),
+        ("A cohort of 1,000, with a budget of £2 million\nstrategy;cost;effect\nA;375000;7\n", {}),
+    ],
+)
+def test_each_of_these_is_the_same_row(tmp_path, text, layout):
+    assert read(tmp_path, text, **layout) == [["A", 375000, 7]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("strategy;cost;effect\nA;1.250;7\n", r"'1.250' in row 2 \(A\), column 'cost'.*decimal"),
+        ("strategy;cost;effect\nA;1.25;7,5\n", "decimal point, but .* decimal comma"),
+        ("strategy,cost,effect\nA,375,000,7\nB,1,2\n", "row 2 has 4 cells under 3 headings"),
+        ("strategy,cost,effect,notes\nA,375,000,7\nB,1,2\n", "row 2 has 4 cells"),
+        ("strategy,cost,effect\nA,1,7\nTelemonitoring,,\n", r"row 3 \(Telemonitoring\), column 'cost'"),
+        ("strategy,cost,effect\nA,1,7\n\nTelemonitoring,n/a,n/a\n", "Telemonitoring"),
+        ("strategy,cost,Total cost,effect\nA,1,2,7\n", "could each be the cost"),
+        ("strategy,cost,QALYs,Life years\nA,1,2,7\n", "could each be the effect.*columns"),
+        ("Costs in DKK '000\nstrategy,cost,effect\nA,375,7\n", "scale"),
+        ("strategy,cost,effect\nA,375,7\n\nNote: costs are in millions\n", "scale"),
+        ("strategy,cost,effect\nA,$1,7\nB,€2,8\n", "mixes 'EUR', 'USD'"),
+        ("strategy,cost,effect\nPartial,1,7\nTotal,2,8\n", "not the sum"),
+        ("strategy,cost,effect\nA,1,7\n\nstrategy,cost,effect\nB,2,8\n", "repeats the headings"),
+        ('strategy,cost,effect\n"A,1,7\nB,2,8\nC",3,9\n', "quotation mark"),
+        ("strategy,cost,effect\n", "no rows of data"),
+    ],
+)
+def test_what_could_be_misread_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+def xlsx(rows, **others):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, lines in {"Results": rows, **others}.items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line)
+    book.save(file)
+    return file.getvalue()
+
+
+def xls(rows):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Results")
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            (sheet.row(number).set_cell_error if value == "#DIV/0!" else sheet.row(number).write)(column, value)
+    book.save(file)
+    return file.getvalue()
+
+
+def ods(rows):
+    file = io.BytesIO()
+    pd.DataFrame(rows).to_excel(file, engine="odf", header=False, index=False)
+    return file.getvalue()
+
+
+def rezipped(content, part, change):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as target:
+        for name in source.namelist():
+            target.writestr(name, change(source.read(name)) if name == part else source.read(name))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
+def test_workbooks_give_the_clean_table(tmp_path, save):
+    assert read(tmp_path, save([["Results"], [], HEADER, *ROWS, [], ["Source: the model"]])) == ROWS
+
+
+def test_a_range_in_a_large_workbook(tmp_path):
+    content = xlsx([[9, "x", *row, "#REF!"] for row in [HEADER, ["Old", 1, 1], HEADER, *ROWS]], Inputs=[[1]])
+    assert (
+        read(tmp_path, content, sheet="results", cells="C3:E6")
+        == read(tmp_path, content, cells="Results!C3:E6")
+        == ROWS
+    )
+    with pytest.raises(InputError, match=r"'Results', 'Inputs'.*`sheet`"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("save", [xlsx, xls])
+def test_a_row_of_errors_is_named_by_its_cells(tmp_path, save):
+    with pytest.raises(InputError, match=r"cell B3.*#DIV/0!"):
+        read(tmp_path, save([HEADER, ROWS[0], ["#DIV/0!"] * 3]))
+
+
+def test_an_error_in_an_ods_file_is_named(tmp_path):
+    failed = lambda xml: xml.replace(b'"float" office:value="777"', b'"error"').replace(b">777<", b">#REF!<")  # noqa: E731
+    with pytest.raises(InputError, match=r"cell B2.*#REF!"):
+        read(tmp_path, rezipped(ods([HEADER, ["A", 777, "1"]]), "content.xml", failed))
+
+
+@pytest.mark.parametrize(("value", "message"), [("=1+1", "no saved value"), (datetime.date(2024, 7, 25), "a date")])
+def test_a_cell_without_a_number_is_named(tmp_path, value, message):
+    with pytest.raises(InputError, match=f"cell C2.*{message}"):
+        read(tmp_path, xlsx([HEADER, ["A", 1, value]]))
+
+
+def test_a_placeholder_zero_under_a_formula_is_no_value(tmp_path):
+    def saved(value):
+        file = io.BytesIO()
+        with xlsxwriter.Workbook(file) as book:
+            sheet = book.add_worksheet()
+            sheet.write_row(0, 0, HEADER)
+            sheet.write_row(1, 0, ["A", 1])
+            sheet.write_formula(1, 2, "=1+1", None, value)
+        return file.getvalue()
+
+    assert read(tmp_path, saved(2)) == [["A", 1, 2]]
+    with pytest.raises(InputError, match="no saved value"):
+        read(tmp_path, saved(0))
+
+
+def test_a_workbook_built_to_exhaust_memory_is_refused(tmp_path, monkeypatch):
+    content = xlsx([HEADER, *ROWS])
+    far = rezipped(content, "xl/worksheets/sheet2.xml", lambda xml: xml.replace(b'r="C4"', b'r="XFD1048576"'))
+    with pytest.raises(InputError, match="past the limit"):
+        read(tmp_path, far)
+    with pytest.raises(InputError, match="cannot be opened"):
+        read(tmp_path, content[:-300])
+    monkeypatch.setattr("hecon_nb.limits.UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="bytes unpacked"):
+        read(tmp_path, content)
