@@ -117,11 +117,12 @@ class Appraisal(Result[Settings, Market]):
                 _("{what} stays within the yearly budget of {budget}.", what=what, budget=stated), self._money
             )
             return
+        years = series(over := self._impact["year"][left < 0])
         text = _(
-            "{what} exceeds the yearly budget of {budget} in year {years}, by up to {amount}.",
+            "{what} exceeds the yearly budget of {budget} in {years}, by up to {amount}.",
             what=what,
             budget=stated,
-            years=series(self._impact["year"][left < 0]),
+            years=_("year {year}", year=years) if len(over) == 1 else _("years {years}", years=years),
             amount=self._units.money(-left.min()),
         )
         yield Finding(text, self._money, caution=True)

@@ -117,7 +117,7 @@ class Appraisal(Result[Settings, ModelFile]):
             if (best := results.comparison(case).best(threshold)) != chosen
         ]
         if others:
-            yield Finding(_("The choice is another in some analyses: {others}.", others=series(others)), caution=True)
+            yield Finding(_("The choice differs in some analyses: {others}.", others=series(others)), caution=True)
         else:
             yield Finding(_("The choice is the same in every scenario and perspective."))
 

@@ -210,6 +210,11 @@ class Results:
                 else float(one_way.difference(values.to_numpy(), (at, self.comparator)))
                 for at in range(len(self.names))
             ]
+        if self.settings.patients:
+            for key, values in zip(("extra_cost", "extra_effect"), self.run(case[0]).outcomes(case[1]), strict=True):
+                frame[f"{key}_se"] = np.where(
+                    frame[key].isna(), np.nan, standard_error(values - values[self.comparator])
+                )
         return frame
 
     def scenario_table(self) -> Table:
@@ -229,6 +234,10 @@ class Results:
                 replace(ratio, words=icer),
             )
             note = self._against() + " " + _("Dominant: it costs no more and gives no less.")
+            if self.settings.patients:
+                columns.insert(5, Column("extra_effect_se", "±", "number"))
+                columns.insert(4, Column("extra_cost_se", "±", "money"))
+                note += " " + _("±: the Monte Carlo error of the difference.")
         if len(self.file.cohorts) > 1:
             columns.insert(0, Column("scenario", _("Scenario"), depends=NEITHER))
         frame = pd.concat(map(self._case_frame, self.cases), ignore_index=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted, suggestion
 from hecon_nb.intake import numbers
+from hecon_nb.intake.text import tidy
 from hecon_nb.methods.formula import FOLDS, FUNCTIONS, OPERATORS, Call, Formula, Lookup, Step
 from hecon_nb.methods.markov_model import strategy_flag
 
@@ -45,7 +46,7 @@ def parse(
         number = _number(value, decimal, amount)
         return Formula(f"{number:.15g}", (number,))
     limits.at_most(len(value), MOST_CHARACTERS, "characters in a formula")
-    text = " ".join(value.split())
+    text = tidy(value)  # As names are, so that an accent typed either way still matches.
     if re.fullmatch(r"\([\d., ]+\)", text):
         raise InputError(f"{quoted(text)} can be read two ways. Write it with a minus sign, or without brackets.")
     source = text.translate(_SIGNS).removeprefix("=")
@@ -60,6 +61,8 @@ def parse(
 
 
 def _number(value: object, decimal: str | None, amount: bool) -> float:
+    if isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < 16:
+        return float(value)
     try:
         return numbers.setting(value, decimal, amount=amount or bool(_LOOKS_GROUPED.fullmatch(str(value))))
     except (ValueError, TypeError, OverflowError) as error:

@@ -28,7 +28,7 @@ def test_three_years_worked_out_cohort_by_cohort():
 def test_the_uptake_that_the_budget_allows_uses_all_of_it(covers, budget):
     result = hn.budget_impact(**KEYS, budget=budget, budget_covers=covers)
     assert result.tables["headroom"]["uptake"][0] == pytest.approx(0.5)
-    assert "in year 2 and 3" in result.findings[2]
+    assert "in years 2 and 3" in result.findings[2]
     halved = result.at(uptake=0.5)
     assert halved.tables["impact"]["budget_left"].min() == 0
     assert hn.budget_impact(result, uptake=0.5).tables["impact"]["new"].equals(halved.tables["impact"]["new"])

@@ -10,7 +10,7 @@ from hecon_nb.intake.formula_text import parse
 from hecon_nb.methods.formula import Lookup
 
 TABLES = {"life": Lookup(np.array([30.0, 40, 50]), np.array([0.1, 0.2, 0.4]))}
-VALUES = {"x": 3.0, "y": 0.25, "død": 2.0, "cad1": 7.0, "p.die": 0.5}
+VALUES = {"x": 3.0, "y": 0.25, "død": 2.0, "cad1": 7.0, "p.die": 0.5, "år": 4.0}
 
 
 def value(text, decimal=None, **keys):
@@ -33,6 +33,7 @@ def value(text, decimal=None, **keys):
         ("£2,278", 2278),
         ("DKK 1 500", 1500),
         ("cad1 - 1", 6),
+        ("a\N{COMBINING RING ABOVE}r\N{NO-BREAK SPACE}+ 1", 5),
         ("død × p.die − 2", -1),
         ("=IF(x>=3; 0,5; 1)", 0.5),
         ("where(x = 3,1,0)", 1),
