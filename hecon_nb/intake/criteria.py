@@ -76,10 +76,18 @@ def with_role(criteria: Sequence[Criterion], role: str) -> int | None:
     return (marked or named)[0] if len(marked or named) == 1 else None
 
 
+def _spread(aliases: Sequence[str]) -> Wanted:
+    """A criterion's standard deviation. Left unread for its wording, it would pass the measurements off as certain."""
+    words = ("sd", "se", "std", "stdev", "standard deviation", "standard error", "standardafvigelse", "spredning")
+    headings = [form for name in aliases for word in words for form in (f"{name} {word}", f"{word} {name}")]
+    return Wanted(f"{aliases[0]}_sd", required=False, low=0, synonyms=tuple(headings))
+
+
 def read_measurements(settings: DrawSettings, criteria: Sequence[Criterion], reader: Reader) -> Measurements:
     names = tuple(criterion.name for criterion in criteria)
     roles = {at: role for role in ROLES if (at := with_role(criteria, role)) is not None}
-    wanted = [replace(STRATEGY, unique=False), *map(Wanted, names)]
+    aliases = [(name, roles[at]) if at in roles else (name,) for at, name in enumerate(names)]
+    wanted = [replace(STRATEGY, unique=False), *(Wanted(alias[0], synonyms=alias) for alias in aliases)]
     in_other_form = settings.source is not None or settings.costs is not None
     if in_other_form or (len(roles) == len(names) and not reader.has(settings.data, wanted, settings)):
         refuse(
@@ -90,7 +98,7 @@ def read_measurements(settings: DrawSettings, criteria: Sequence[Criterion], rea
         )
         draws = read_draws(settings, reader)
         return Measurements(draws.names, names, np.array([getattr(draws, roles[at]).T for at in range(len(names))]))
-    wanted += [Wanted(f"{name}_sd", required=False, low=0) for name in names]
+    wanted += map(_spread, aliases)
     wanted += [replace(DRAW, required=False), *(SPREADS[2:] if len(roles) == 2 else ())]
     table = reader.table(settings.data, wanted, settings)
     with located(file_name(settings.data)):

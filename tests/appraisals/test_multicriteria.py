@@ -67,6 +67,12 @@ def test_every_form_of_draws_gives_the_same_measurements():
         assert result.draws().cost == pytest.approx(draws.cost)
 
 
+def test_a_criterion_with_a_role_finds_its_usual_column_and_a_spread_under_any_usual_heading():
+    renamed = SUMMARY.rename(columns={"cost_sd": "SE of cost"})
+    found = hn.multicriteria(renamed, criteria=[MONEY[0] | {"name": "Births", "role": "effect"}, MONEY[1]])
+    assert found.data.values == pytest.approx(hn.multicriteria(SUMMARY, criteria=MONEY).data.values)
+
+
 def test_draws_keep_their_correlation_across_strategies():
     shared = np.random.default_rng(0).random(100)
     rows = [(at, name, value + lead) for at, value in enumerate(shared) for name, lead in (("P", 0.001), ("Q", 0))]
