@@ -15,6 +15,8 @@ from hecon_nb.progress import track
 from hecon_nb.report.content import Finding
 from hecon_nb.report.language import _, exact, fixed, number, percent
 
+_HURRIED_NODES = 100
+
 
 class AllocationFindings(Spending[Settings]):
     @steady
@@ -22,7 +24,9 @@ class AllocationFindings(Spending[Settings]):
         return Planner(self.settings, self.data)
 
     def _best(self, budget: float) -> Allocation:
-        return self._remembered(budget, lambda: self._planner.best(budget))
+        nodes = min(self.settings.nodes, _HURRIED_NODES) if self._hurried else self.settings.nodes
+        seconds = self._seconds(self.settings.time_limit)
+        return self._remembered(budget, lambda: self._planner.best(budget, nodes, seconds))
 
     @cached_property
     def _tradeoff(self) -> list[tuple[float, Allocation]] | None:

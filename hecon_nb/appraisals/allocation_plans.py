@@ -55,8 +55,8 @@ class Planner:
     def fresh(self) -> tuple[Floats, Floats]:
         return self._draws(1, max(self.settings.draws, min(FRESH_DRAWS, _FRESH_VALUES // len(self.data.table))))
 
-    def _search(self, goal: Goal, splits: int = SPLITS) -> tuple[Plan, bool]:
-        deadline = Deadline(self.settings.time_limit)
+    def _search(self, goal: Goal, seconds: float, splits: int = SPLITS) -> tuple[Plan, bool]:
+        deadline = Deadline(seconds)
         if self.sampled:
             return self._sample.allocate(goal, deadline), not deadline.left
         plan = allocate(self.treatments, self._risk, goal, deadline, splits)
@@ -73,31 +73,31 @@ class Planner:
             outcome = normal_outcome(self.treatments, self._risk, plan.patients, budget)
         return Allocation(plan.patients, outcome, plan.gap, out_of_time and plan.gap > 0)
 
-    def _found(self, goal: Goal) -> Allocation:
-        plan, out_of_time = self._search(goal)
+    def _found(self, goal: Goal, seconds: float) -> Allocation:
+        plan, out_of_time = self._search(goal, seconds)
         required = self.treatments.least.any() or self.treatments.group_least.any()
         if plan.patients is None and not required and goal.reached(Outcome(0, 0)):
             plan = Plan(np.zeros(len(self.treatments.cost)), plan.bound, 0.0)
         if plan.patients is None:
-            raise InputError(self._unmet(goal, plan, out_of_time))
+            raise InputError(self._unmet(goal, plan, out_of_time, seconds))
         return self._judged(plan, goal.budget, out_of_time)
 
-    def best(self, budget: float) -> Allocation:
+    def best(self, budget: float, nodes: int, seconds: float) -> Allocation:
         settings = self.settings
         check_reach(settings, self.path, budget)
         least = None if settings.min_effect is None else settings.sign * settings.min_effect
-        return self._found(Goal(budget, least, settings.objective == "variance", settings.nodes))
+        return self._found(Goal(budget, least, settings.objective == "variance", nodes), seconds)
 
-    def _unmet(self, goal: Goal, plan: Plan, out_of_time: bool) -> str:
+    def _unmet(self, goal: Goal, plan: Plan, out_of_time: bool, seconds: float) -> str:
         settings = self.settings
         within = f"the budget of {goal.budget:,.12g}"
         if self.data.uncertain:
             within += f" and an `overspend_risk` of {settings.overspend_risk:g}"
         if out_of_time and plan.gap:
-            return f"`time_limit`: no allocation within {within} was found in {settings.time_limit:g} s. Allow more."
+            return f"`time_limit`: no allocation within {within} was found in {seconds:g} s. Allow more."
         if (
             goal.min_gain is not None
-            and (most := self._search(Goal(goal.budget, nodes=goal.nodes))[0]).patients is not None
+            and (most := self._search(Goal(goal.budget, nodes=goal.nodes), seconds)[0]).patients is not None
         ):
             return (
                 f"`min_effect`: {settings.min_effect:,.12g} is out of reach, for the best allocation found within "
@@ -107,12 +107,14 @@ class Planner:
 
     def tradeoff(self, budget: float, chosen: Allocation) -> list[tuple[float, Allocation]]:
         """Targets up to the most health that the budget buys, each with an allocation of least variance."""
-        goal = Goal(budget, nodes=self.settings.nodes)
-        top = chosen if self.settings.objective == "effect" else self._found(goal)
+        goal, seconds = Goal(budget, nodes=self.settings.nodes), self.settings.time_limit
+        top = chosen if self.settings.objective == "effect" else self._found(goal, seconds)
         points = []
         for share in track(_TARGETS if top.outcome.penalised > 0 else (), "Trade-off curve"):
             target = share * top.outcome.penalised
-            plan, late = self._search(replace(goal, min_gain=target, least_variance=True).briefly(200, ROUGH), splits=0)
+            plan, late = self._search(
+                replace(goal, min_gain=target, least_variance=True).briefly(200, ROUGH), seconds, splits=0
+            )
             if plan.patients is not None:
                 points.append((target, self._judged(plan, budget, late)))
         return [*points, (top.outcome.penalised, replace(top, gap=math.nan))]

@@ -41,7 +41,10 @@ class Appraisal(LeagueFindings):
         stated = [budget for budget in self._budgets if budget < math.inf]
         # Each position is a search of its own, and with other limits a large one can take long.
         slow = len(self._options.names) > (100 if self.settings.limits else 1000)
-        slider = self._budget_slider(0, self._end, (0 if self.settings.limits else 10) if slow else 40, stated)
+        stops = 40 if not slow else 0 if self.settings.limits else 10
+        slider = self._budget_slider(
+            0, self._end, stops if all(self._best(b).proven for b in self._budgets) else 0, stated
+        )
         return [slider if stated else replace(slider, value=None)]
 
     def _table_league(self) -> Table:
@@ -253,14 +256,20 @@ class Appraisal(LeagueFindings):
             height=4.0,
         )
 
+    @property
+    def _map_draws(self) -> int:
+        """Fewer where each draw's search is harder."""
+        effort = len(self._options.names) * (1 + 3 * len(self.settings.limits))
+        return MAP_DRAWS if effort <= 100 else MAP_DRAWS // 4 if effort <= 1000 else MAP_DRAWS // 20
+
     @steady
     def _inclusion_map(self) -> tuple[Floats, Floats]:
         options, step = self._options, step_for(self._end, 15)
         budgets: Floats = step * np.arange(1, math.ceil(self._end / step - 1e-9) + 1, dtype=np.float64)
         cost, gain = (
-            values[np.unique(np.linspace(0, len(values) - 1, MAP_DRAWS).astype(int))] for values in options.draws
+            values[np.unique(np.linspace(0, len(values) - 1, self._map_draws).astype(int))] for values in options.draws
         )
-        seconds = self.settings.time_limit / len(budgets)
+        seconds = self.settings.time_limit / 3
         return budgets, np.array([options.menu.inclusion(cost, gain, budget, seconds)[0] for budget in budgets]).T
 
     def _figure_inclusion(self) -> Figure | None:
@@ -273,7 +282,7 @@ class Appraisal(LeagueFindings):
             lambda ax: expansion.inclusion(ax, names, *self._inclusion_map, self._units),
             note=_(
                 "Percentages from up to {count} draws at each budget, for at most {most} interventions.",
-                count=exact(MAP_DRAWS),
+                count=exact(self._map_draws),
                 most=expansion.MOST_ROWS,
             ),
             height=1.0 + 0.18 * min(len(names), expansion.MOST_ROWS),

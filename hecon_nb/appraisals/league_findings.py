@@ -40,7 +40,7 @@ class LeagueFindings(Spending[Settings]):
 
     def _solve(self, menu: Menu, budget: float) -> Best:
         options = self._options
-        mix = menu.best(options.cost, options.gain, budget, self.settings.time_limit)
+        mix = menu.best(options.cost, options.gain, budget, self._seconds(self.settings.time_limit))
         if mix.chosen is None:
             within = "" if budget == math.inf else f" and the budget of {budget:,.12g}"
             remedy = "Raise one of them" if mix.proven else "Raise one of them, or `time_limit`"
@@ -176,6 +176,15 @@ class LeagueFindings(Spending[Settings]):
         if options.free == len(options.steps):
             return Finding(
                 _("No step of the league table needs a budget. In all they cost {cost} and gain {gain}.", **values)
+            )
+        if options.icers[options.free] == options.icers[-1]:
+            icer = units.per_unit(options.icers[-1])
+            return Finding(
+                _(
+                    "The league table's one ICER is {icer}. Taking every step costs {cost} and gains {gain}.",
+                    icer=icer,
+                    **values,
+                )
             )
         return Finding(
             _(

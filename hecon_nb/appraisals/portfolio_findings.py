@@ -24,7 +24,7 @@ class PortfolioFindings(Spending[Settings]):
     def _threshold_end(self) -> float:
         returns = self._invested.returns
         breaks_even = (1 + returns.risk_free) / returns.mean_yield[returns.mean_yield > 0]
-        switches = [start for _name, start, _end in self._invested.ranges]
+        switches = [start for _name, start, _end in self._invested.ranges if start < 4 * breaks_even.max()]
         return threshold_end([*(1.6 * np.sort(breaks_even)[:10]), *switches], self.settings.threshold)
 
     def _heading(self) -> str:
@@ -80,7 +80,6 @@ class PortfolioFindings(Spending[Settings]):
     def _ranking_findings(self) -> Iterator[Finding]:
         invested, units, threshold = self._invested, self._units, self.settings.threshold
         if threshold is None:
-            yield Finding(_("No threshold is given, so there is no return to state."), NEITHER, summary=False)
             if invested.ranges:
                 name, start, _end = invested.ranges[-1]
                 yield Finding(
@@ -90,6 +89,7 @@ class PortfolioFindings(Spending[Settings]):
                         start=units.per_unit(start),
                     )
                 )
+            yield Finding(_("No threshold is given, so there is no return to state."), NEITHER, summary=False)
             return
         ranked, price = invested.ranking(threshold), units.per_unit(threshold, stated=True)
         first, richest = ranked.iloc[0], ranked.loc[ranked["mean_return"].idxmax()]

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from hecon_nb import session
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.errors import InputError
 from hecon_nb.intake.programmes import Programmes, ProgrammeSettings
@@ -15,6 +16,7 @@ from hecon_nb.report.language import _, fixed
 
 S = TypeVar("S", bound=ProgrammeSettings)
 T = TypeVar("T")
+SLIDER_SECONDS = 5.0
 
 
 def share_error(share: float, count: int) -> float:
@@ -66,6 +68,14 @@ class Spending(Result[S, Programmes]):
             self._memory[key] = compute()
         value: T = self._memory[key]
         return value
+
+    @property
+    def _hurried(self) -> bool:
+        """A dossier's sliders need dozens of searches, so each of theirs gets less effort."""
+        return session.current.batch and self is not self._submitted
+
+    def _seconds(self, time_limit: float) -> float:
+        return min(time_limit, SLIDER_SECONDS) if self._hurried else time_limit
 
     def _budget_slider(self, low: float, high: float, stops: int, landmarks: Sequence[float] = ()) -> Slider:
         label = self._units.in_money(_("Budget"))

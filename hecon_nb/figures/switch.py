@@ -43,7 +43,8 @@ def programmes(ax: "Axes", frame: pd.DataFrame, units: Units) -> None:
     ax.margins(0.08)
     style.axes(ax, units.in_outcome(_("Outcome")), units.in_money(_("Cost")))
     style.legend(ax)
-    label_points(ax, shown["effect"], shown["cost"], list(shown["strategy"][:30]))
+    named = shown if len(shown) <= 20 else shown[shown["role"] != "kept"]
+    label_points(ax, shown["effect"], shown["cost"], list(named["strategy"][:20]))
 
 
 def plane(

@@ -28,7 +28,7 @@ class Goal:
     min_gain: float | None = None  # The least expected gain after the penalty.
     least_variance: bool = False
     # Proving the last patient's worth can take hours. Unlike time, a limit on nodes gives the same answer each run.
-    nodes: int = 10_000
+    nodes: int = 3_000
     gap: float = NEAR_ENOUGH  # Past the nodes, the search goes on until its relative gap is this small.
 
     def briefly(self, nodes: int, gap: float) -> "Goal":
@@ -142,12 +142,12 @@ class Program:
     def _run(self, deadline: Deadline) -> tuple[Floats | None, float, float]:
         """The best allocation found, its objective, and the bound on the objective, which is maximised."""
         model = self.model
-        nodes, gap = (self.goal.nodes, TOLERANCE / 4) if self.risk else (10 * self.goal.nodes, 0.0)
+        nodes, gap = (self.goal.nodes, TOLERANCE / 4) if self.risk else (30 * self.goal.nodes, 0.0)
         model.setParams({"limits/time": deadline.left, "limits/totalnodes": nodes, "limits/gap": gap})
         with silenced():
             try:
                 model.optimize()
-                if model.getStatus() == "totalnodelimit":
+                if model.getStatus() == "totalnodelimit" and self.goal.gap < math.inf:
                     model.setParams({"limits/totalnodes": -1, "limits/gap": self.goal.gap})
                     model.optimize()
             except Exception as error:  # PySCIPOpt raises nothing more specific.
@@ -179,6 +179,8 @@ class Program:
                 best = Plan(patients, best.bound, scored)
             # Once the program values its answer rightly, another round would end the same way.
             if not deadline.left or best.score >= unit * value - TOLERANCE / 2 * abs(best.score) > -math.inf:
+                break
+            if best.patients is not None and Plan(patients, bound, value).gap:  # It stopped short of a proof anyway.
                 break
             if not safe:  # It fitted only by the solver's tolerance.
                 held_back = 4 * held_back or 2 * self.tolerance * max(1.0, goal.budget / self.money)

@@ -31,7 +31,7 @@ def allocate(treatments: Treatments, risk: Risk | None, goal: Goal, deadline: De
     plan = Program(treatments, risk, goal).most_gain(deadline)
     if risk or plan.patients is None or plan.gap:
         return plan
-    cheapest = Program(treatments, None, replace(goal, min_gain=plan.score).briefly(50, 1.0)).least_cost(deadline)
+    cheapest = Program(treatments, None, replace(goal, min_gain=plan.score).briefly(50, math.inf)).least_cost(deadline)
     as_good = cheapest.patients is not None and treatments.gain @ cheapest.patients >= plan.score - 1e-13 * abs(
         plan.score
     )
@@ -78,7 +78,7 @@ def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: De
 
     if (everything := _every_allocation(treatments)) is not None:
         return _best_of(everything, judge)
-    best = Program(treatments, risk, goal.briefly(max(1, goal.nodes // 20), ROUGH)).least_variance(risk.gain, deadline)
+    best = Program(treatments, risk, goal.briefly(max(1, goal.nodes // 6), ROUGH)).least_variance(risk.gain, deadline)
     if best.patients is None:
         return best
     clear = goal.budget - treatments.spending(best.patients) >= SAFE * risk.cost_sd(best.patients)
@@ -95,7 +95,7 @@ def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: De
             slack = max(slack, low + (high - low) / 20) if slack < high else low + (high - low) / 3
         heapq.heappush(ranges, (max(known, -found.bound), low, slack, high))
 
-    brief = goal.briefly(max(1, goal.nodes // 100), ROUGH)
+    brief = goal.briefly(max(1, goal.nodes // 40), ROUGH)
     search(risk.quantile, SAFE, 0.0, brief)
     if clear and not plain.gap:
         heapq.heappush(ranges, (-plain.bound, SAFE, SAFE, math.inf))
@@ -149,6 +149,17 @@ class Sampled:
     def risk(self) -> Risk:
         return Risk.of(np.cov(np.hstack([self.cost, self.gain]), rowvar=False), self.limit, self.price)
 
+    @cached_property
+    def _guide(self) -> Risk:
+        """The risk that steers the search. Correlations that are mere noise are dropped, for they slow the solver."""
+
+        def plain(covariance: Floats) -> Floats:
+            variances = np.diag(covariance)
+            noise = 4.5 * np.sqrt(np.outer(variances, variances) / len(self.cost))
+            return np.diag(variances) if (abs(covariance - np.diag(variances)) <= noise).all() else covariance
+
+        return replace(self.risk, cost=plain(self.risk.cost), gain=plain(self.risk.gain))
+
     @property
     def allowed(self) -> int:
         """How many draws may overspend: two standard errors fewer than the limit, so that it holds on fresh ones."""
@@ -177,7 +188,7 @@ class Sampled:
         """Solve as for normal costs, with a reserve that makes the cone agree with the draws near the last answer."""
         goal = goal.briefly(10, max(goal.gap, ROUGH if goal.least_variance else 0))
         enough = 2 if goal.gap >= ROUGH else _CALIBRATIONS
-        risk, aim, caution = self.risk, goal, 0.0
+        risk, aim, caution = self._guide, goal, 0.0
         last = np.asarray(self.treatments.patients[self.treatments.groups].clip(1), dtype=float)
         reserve = self._reserve(last, np.zeros(len(last)), reshape=True)
         for attempt in range(2 * _CALIBRATIONS):
@@ -202,7 +213,7 @@ class Sampled:
 
     def _reserve(self, patients: Floats, reserve: Floats, *, reshape: bool) -> Floats:
         """The quantile's slope in each treatment is that treatment's mean cost in the draws around the quantile."""
-        risk, totals = self.risk, self.cost @ patients
+        risk, totals = self._guide, self.cost @ patients
         if not (sd := risk.cost_sd(patients)):
             return reserve
         order, slope = np.argsort(-totals, kind="stable"), risk.cost @ patients / sd
@@ -220,7 +231,7 @@ class Sampled:
                 return 0.0
             free = replace(given, cost=0 * given.cost, startup=0 * given.startup)
             certain = replace(self.risk, cost=0 * self.risk.cost)
-            return Program(free, certain, goal.briefly(10, ROUGH)).least_variance(self.risk.gain, deadline).bound
+            return Program(free, certain, goal.briefly(1, math.inf)).least_variance(self.risk.gain, deadline).bound
         cost = (self.cost + given.startup / given.patients[given.groups].clip(1)).T.copy()
         groups = list(zip(given.patients, members_of(given.groups), strict=True))
 

@@ -96,9 +96,9 @@ def _net_gain(batch: _Batch, prices: Floats) -> Floats:
 
 
 def _prices(batch: _Batch, start: Floats) -> Floats:
-    """Any prices give a true bound, and better ones only a tighter bound. So one round of improving will do."""
+    """Any prices give a true bound, and better ones only a tighter bound. So a few rounds of improving will do."""
     prices = np.repeat(start[:, None], batch.room.shape[1], axis=1)
-    for resource in range(len(prices)):
+    for resource in [*range(len(prices))] * (1 if len(prices) == 1 else 3):
         prices[resource] = 0
         prices[resource] = _price(_net_gain(batch, prices), batch.use[resource], batch.room[resource])
     return prices
@@ -124,10 +124,16 @@ def _constraints(use: Floats, capacity: Floats, groups: Whole) -> tuple[object, 
     return rows, np.concatenate([capacity, np.ones(members.shape[0])])
 
 
-def _undominated(draw: Whole, cost: Floats, gain: Floats) -> Whole:
-    """The partial mixes that gain more than all cheaper ones of their draw. Complex numbers sort as pairs."""
-    order = np.argsort(draw + 1j * cost, kind="stable")
-    record = np.maximum.accumulate(draw[order] + 1j * gain[order])
+def _undominated(draw: Whole, idle: Floats, gain: Floats) -> Whole:
+    """The partial mixes that gain more than all cheaper ones of their draw that use as much of the other resources.
+
+    Complex numbers sort as pairs, which is quicker than sorting by two keys.
+    """
+    kind = draw
+    for resource in idle[1:]:
+        kind = np.unique(kind + 1j * resource, return_inverse=True)[1]
+    order = np.argsort(kind - 1j * idle[0], kind="stable")
+    record = np.maximum.accumulate(kind[order] + 1j * gain[order])
     return np.asarray(order[np.concatenate([[True], record[1:] != record[:-1]])])
 
 
@@ -150,9 +156,9 @@ def _listed_best(batch: _Batch, prices: Floats, loss: Floats, allowance: Floats)
     draw = everyone = np.arange(len(allowance))
     gain, spare = _total(batch.gain, best), allowance
     idle = batch.room - np.stack([_total(use, best) for use in batch.use])
-    trail, listed = [], 0
+    trail, listed, crowded = [], 0, 20 * len(everyone)
     for step in range(steps):
-        if (listed := listed + len(draw) * len(loss) // 4) > MOST_LISTED:
+        if (listed := listed + len(draw) * max(1, len(loss) // 4)) > MOST_LISTED:
             raise _TooMany
         losses = loss[:, everyone, order[:, step]].T
         parent, option = np.nonzero(losses[draw] <= spare[:, None])
@@ -163,8 +169,10 @@ def _listed_best(batch: _Batch, prices: Floats, loss: Floats, allowance: Floats)
         gain = gain[parent] + extra_gain[option, draw, group]
         wasted = (prices[:, draw] * (idle - most[:, draw, step]).clip(0)).sum(0)
         keep = np.flatnonzero((idle >= least[:, draw, step]).all(0) & (wasted <= spare))
-        if len(idle) == 1 and len(keep) > 20 * len(everyone):
-            keep = keep[_undominated(draw[keep], -idle[0, keep], gain[keep])]
+        if len(keep) > crowded:
+            kept = keep[_undominated(draw[keep], idle[:, keep], gain[keep])]
+            # Sorting is dear, so where it removes little it is not tried again until the list is far longer.
+            crowded, keep = (crowded if len(kept) < 0.9 * len(keep) else 4 * len(keep)), kept
         draw, spare, idle, gain = draw[keep], spare[keep], idle[:, keep], gain[keep]
         trail.append((parent[keep], option[keep]))
     top = np.full(len(everyone), -np.inf)
@@ -234,7 +242,10 @@ class Menu:
         """The mix of most gain; among equals, the cheapest."""
         capacity = np.append(budget, self.limits)
         start = _shadow_prices(gain, np.vstack([cost, self.resources]), capacity, self.groups)
-        return self._solved(cost[None], gain[None], capacity, start, Deadline(seconds))[0]
+        try:
+            return self._listed(cost[None], gain[None], capacity, start)[0]
+        except _TooMany:
+            return _by_solver(gain, np.vstack([cost, self.resources]), capacity, self.groups, Deadline(seconds))
 
     def inclusion(self, cost: Floats, gain: Floats, budget: float, seconds: float) -> tuple[Floats, int]:
         """The share of draws in whose best mix each intervention stands, and how many draws were solved in time."""
@@ -251,9 +262,8 @@ class Menu:
         return self._shared_by_twins(counts / (solved or math.nan), cost, gain), solved
 
     def _solved(self, cost: Floats, gain: Floats, capacity: Floats, start: Floats, deadline: Deadline) -> list[Mix]:
-        slots = _slots(self.groups)
         try:
-            options = _search(_batch(gain, cost, self.resources, capacity, slots), start)
+            return self._listed(cost, gain, capacity, start)
         except _TooMany:
             if len(cost) == 1:
                 return [_by_solver(gain[0], np.vstack([cost, self.resources]), capacity, self.groups, deadline)]
@@ -264,6 +274,10 @@ class Menu:
                 if deadline.left
                 for mix in self._solved(cost[part], gain[part], capacity, start, deadline)
             ]
+
+    def _listed(self, cost: Floats, gain: Floats, capacity: Floats, start: Floats) -> list[Mix]:
+        slots = _slots(self.groups)
+        options = _search(_batch(gain, cost, self.resources, capacity, slots), start)
         chosen = np.zeros((len(cost), cost.shape[1] + 2), bool)
         np.put_along_axis(chosen, slots[options, np.arange(slots.shape[1])], True, axis=1)
         return [Mix(row if met else None) for row, met in zip(chosen[:, :-2], options[:, 0] >= 0, strict=True)]

@@ -48,7 +48,7 @@ class Settings(programmes.SolverSettings):
     )
     min_effect: Number | None = Field(None, description="The expected total effect to reach, after any penalty")
     nodes: Count = Field(
-        10_000, ge=1, le=10**9, description="The branches to search for a proof, before a gap within 0.1% is accepted"
+        3_000, ge=1, le=10**9, description="The branches to search for a proof, before a gap within 0.1% is accepted"
     )
 
 
