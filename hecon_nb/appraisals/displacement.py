@@ -67,11 +67,13 @@ class Appraisal(DisplacementFindings):
                 Column(
                     "stochastic_dominance",
                     _("Dominates in health"),
-                    depends=EFFECT,
+                    depends=self._drawn(EFFECT),
                     words=lambda row: _yes_or_no(row["stochastic_dominance"]),
                 ),
-                Column("health_loss_probability", _("Chance of losing health"), "percent", EFFECT),
-                Column("health_loss_probability_se", _("Its standard error"), "percent", EFFECT, decimals=2),
+                Column("health_loss_probability", _("Chance of losing health"), "percent", self._drawn(EFFECT)),
+                Column(
+                    "health_loss_probability_se", _("Its standard error"), "percent", self._drawn(EFFECT), decimals=2
+                ),
             ]
         return Table(_("The verdict on the switch"), pd.DataFrame([row]), columns, rows=NEITHER)
 
@@ -126,17 +128,24 @@ class Appraisal(DisplacementFindings):
         note = "" if self._budget is None else self._budget_text(self._budget) + ". "
         if self.data.uncertain:
             if self._budget is not None:
-                columns.append(Column("overspend_probability", _("Chance of overspending"), "percent", COST))
-                columns.append(Column("affordable_se", _("Its standard error"), "percent", COST, decimals=2))
-            columns.append(Column("required_budget", units.in_money(_("Required budget")), "money", COST))
-            columns.append(Column("required_budget_se", _("Its standard error"), "money", COST))
+                columns.append(
+                    Column("overspend_probability", _("Chance of overspending"), "percent", self._drawn(COST))
+                )
+                columns.append(
+                    Column("affordable_se", _("Its standard error"), "percent", self._drawn(COST), decimals=2)
+                )
+            columns.append(Column("required_budget", units.in_money(_("Required budget")), "money", self._drawn(COST)))
+            columns.append(Column("required_budget_se", _("Its standard error"), "money", self._drawn(COST)))
             note += _(
                 "The required budget is exceeded with a risk of {risk}.", risk=percent(self.settings.overspend_risk)
             )
         elif self._budget is not None:
             columns.append(
                 Column(
-                    "affordable", _("Within the budget"), depends=COST, words=lambda row: _yes_or_no(row["affordable"])
+                    "affordable",
+                    _("Within the budget"),
+                    depends=self._drawn(COST),
+                    words=lambda row: _yes_or_no(row["affordable"]),
                 )
             )
         frame = pd.DataFrame(rows, columns=[*keys, "affordable_se", "required_budget_se"])
@@ -233,9 +242,7 @@ class Appraisal(DisplacementFindings):
                 ax, thresholds, acceptability(*switch.plane, thresholds), switch.quadrants[0], self._units
             ),
             mark=lambda ax: marker_line(ax, threshold, text),
-            note=_(
-                "The curve counts a gain in health against a rise in cost, and the reverse. The rule itself does not."
-            ),
+            note=_("The curve lets health and money make up for each other at the price λ. The rule itself does not."),
             height=3.0,
         )
 
@@ -247,7 +254,7 @@ class Appraisal(DisplacementFindings):
             _("The cumulative distribution of each portfolio's health."),
             lambda ax: figures.dominance(ax, self._switch.gains, self._units),
             note=_("A portfolio dominates stochastically if its curve is nowhere to the left of the other's."),
-            depends=EFFECT,
+            depends=self._drawn(EFFECT),
             height=3.0,
         )
 
@@ -261,5 +268,5 @@ class Appraisal(DisplacementFindings):
             lambda ax: figures.affordability(ax, self._switch.costs, self._budget_range, risk, self._units),
             mark=lambda ax: marker_line(ax, self._budget, self._budget_text(self._budget)),
             note=_("A portfolio meets both limits if its curve is above the level line where it meets the budget."),
-            depends=COST,
+            depends=self._drawn(COST),
         )

@@ -9,7 +9,7 @@ from hecon_nb.appraisals.result import steady
 from hecon_nb.appraisals.spending import Spending
 from hecon_nb.intake.types.displacement import Settings
 from hecon_nb.methods.displacement import acceptability, required_budget
-from hecon_nb.report.content import COST, EFFECT, Finding
+from hecon_nb.report.content import BOTH, COST, EFFECT, Depends, Finding
 from hecon_nb.report.language import _, percent, series
 
 
@@ -17,6 +17,10 @@ class DisplacementFindings(Spending[Settings]):
     @steady
     def _switch(self) -> Switch:
         return Switch(self.settings, self.data)
+
+    def _drawn(self, measure: Depends) -> Depends:
+        """What a figure drawn from one measure depends on. Sampling with correlations stirs in the other."""
+        return BOTH if "correlation" in self.data.table or self.settings.correlations else measure
 
     def _heading(self) -> str:
         return _("Paying for a new programme")
@@ -61,7 +65,7 @@ class DisplacementFindings(Spending[Settings]):
                 "before": _("Today's portfolio's health dominates the new one's stochastically."),
                 None: _("Neither portfolio's health dominates the other's stochastically."),
             }
-            yield Finding(texts[switch.dominant], EFFECT, summary=False)
+            yield Finding(texts[switch.dominant], self._drawn(EFFECT), summary=False)
         yield from self._budget_findings()
         yield from self._threshold_findings()
         yield from self._candidate_findings()
@@ -104,7 +108,7 @@ class DisplacementFindings(Spending[Settings]):
                 text = _("The new portfolio is within the budget of {budget}.", budget=budget)
             else:
                 text = _("The new portfolio exceeds the budget of {budget}.", budget=budget)
-            yield Finding(text, COST, caution=1 - after > risk + 1e-12)
+            yield Finding(text, self._drawn(COST), caution=1 - after > risk + 1e-12)
         if self.data.uncertain:
             before, after = (required_budget(costs, risk)[0] for costs in switch.costs.values())
             text = _(
@@ -114,7 +118,7 @@ class DisplacementFindings(Spending[Settings]):
                 before=units.money(before),
                 after=units.money(after),
             )
-            yield Finding(text, COST, summary=self._budget is None)
+            yield Finding(text, self._drawn(COST), summary=self._budget is None)
 
     def _threshold_findings(self) -> Iterator[Finding]:
         if (threshold := self.settings.threshold) is None:

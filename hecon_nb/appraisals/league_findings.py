@@ -242,7 +242,8 @@ class LeagueFindings(Spending[Settings]):
         count = len(self._options.draws[0])
         if share := self._overspending(self._budget):
             text = _(
-                "That mix costs more than the budget in {share} of the draws (standard error {error}).",
+                "The mix that is best on the means exceeds the budget in {share} of the draws (standard "
+                "error {error}).",
                 share=percent(share),
                 error=percent(share_error(share, count)),
             )

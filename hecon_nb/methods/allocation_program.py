@@ -75,7 +75,8 @@ class Program:
         self.treatments, self.risk, self.goal = treatments, risk, goal
         self.reserve = np.zeros(len(treatments.cost)) if reserve is None else reserve
         self.model.hideOutput()
-        self.tolerance = 1e-7 if risk else 1e-9
+        # The tolerance is relative, and must not amount to a whole patient.
+        self.tolerance = min(1e-7 if risk else 1e-9, 0.4 / max(1, int(treatments.patients.max())))
         self.model.setParams({"numerics/feastol": self.tolerance, "timing/clocktype": 2, "nlp/disable": True})
         self.model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         self.model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
