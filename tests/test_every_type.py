@@ -49,7 +49,8 @@ def test_each_slider_redraws_and_one_can_be_saved(kind, tmp_path, monkeypatch):
         assert (explorer.findings.value, explorer.table.value, bytes(explorer.picture.value)) != before
     explorer.save.click()
     assert "Saved." in explorer.status.value
-    assert hn.settings(kind, hn.parameters(file, kind)) == result.at(**explorer.positions).settings
+    saved = hn.settings(kind, hn.parameters(file, kind)).model_dump(exclude={"data"})
+    assert saved == result.at(**explorer.positions).settings.model_dump(exclude={"data"})
     ipywidgets.Widget.close_all()
 
 

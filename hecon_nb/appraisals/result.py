@@ -41,6 +41,15 @@ def steady(compute: Callable[[Any], T]) -> "cached_property[T]":
     return cached_property(shared)
 
 
+def _mixed(settings: Settings) -> frozenset[str]:
+    submission, source = session.current.submission, getattr(settings, "source", None)
+    return (
+        _mixed(submission.appraisals[source].settings)
+        if submission and source in submission.appraisals
+        else settings.mixed
+    )
+
+
 class Result(Generic[S, D]):
     """An appraisal's result. It displays itself in a notebook, and computes each part when first asked.
 
@@ -228,14 +237,18 @@ class Result(Generic[S, D]):
 
     def _bundle(self, content: list[Block]) -> dict[str, Any]:
         with self._speaking():
-            payload: Block = {"heading": self.settings.title or self._heading(), "language": self._language.code}
+            payload: Block = {
+                "heading": self.settings.title or self._heading(),
+                "language": self._language.code,
+                "blocks": content,
+            }
         state = session.current
         if state.batch and not self._recorded:
             payload["record"], self._recorded = self._record(), True
             state.results.setdefault(state.appraisal or "", self)
         visible = [block for block in content if block["kind"] != "sliders"]
         return {
-            blocks.MIME: payload | {"blocks": content},
+            blocks.MIME: blocks.entangled(payload, mixed) if (mixed := _mixed(self.settings)) else payload,
             "text/html": markup.for_notebook(visible),
             "text/plain": display.plain_text(visible),
         }

@@ -20,6 +20,7 @@ class Chapter:
     blocks: list[Block]
     number: str = ""
     key: str = ""  # The appraisal's id or the section's key.
+    new_page: bool = False
 
     @property
     def title(self) -> str:
@@ -88,6 +89,9 @@ def _dossier(notebook: dict[str, Any], front: Block) -> Document:
     ending.append(Chapter(_("Appendix: inputs and settings"), appendix.provenance(front)))
     if front["cheers"] is not None:
         ending.append(Chapter(_("Appendix: CHEERS 2022"), cheers.checklist(front["cheers"], places, records)))
+    # The summary can then be handed out alone.
+    for chapter in [chapters[0], *ending[bool(front["references"]) :]]:
+        chapter.new_page = True
     summary = _summary(appraisals) + _coverage(profile, chapters, appraisals)
     details = [(_("Applicant"), front["applicant"]), (_("Date"), language.long_date(date.fromisoformat(front["date"])))]
     return Document(
@@ -180,8 +184,10 @@ def _loose(notebook: dict[str, Any], name: str, code: bool) -> Document:
                 else:
                     chapters[-1].blocks.append(block | {"tree": [node]})
     chapters = [chapter for chapter in chapters if chapter.blocks or chapter.heading]
-    for number, chapter in enumerate((chapter for chapter in chapters if chapter.heading), 1):
-        chapter.number = str(number)
+    # A lesson numbers its exercises, and a second numbering would be mistaken for that one.
+    if not notebook["metadata"].get("hecon", {}).get("handout"):
+        for number, chapter in enumerate((chapter for chapter in chapters if chapter.heading), 1):
+            chapter.number = str(number)
     return Document(language.current(), title or name or _("Notebook"), chapters, cover=False)
 
 

@@ -1,4 +1,4 @@
-"""Tables fitted to an A4 page: narrower type first and, failing that, several parts. No column is ever dropped."""
+"""Tables and figures fitted to an A4 page. A wide table gets smaller type or, failing that, several parts."""
 
 from hecon_nb.report.blocks import Block
 
@@ -52,3 +52,8 @@ def fit(block: Block) -> list[Block]:
             {"size": size, "widths": widths, "columns": [block["columns"][at] for at in columns], "rows": rows}
         )
     return fitted
+
+
+def image_inches(block: Block) -> float:
+    """How wide to print a figure: the text's width, unless it is a small or tall picture."""
+    return float(min(TEXT_WIDTH / 72, block.get("pixels", 1e9) / 96, 8 / block.get("aspect", 0.1)))

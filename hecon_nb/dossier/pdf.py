@@ -20,7 +20,6 @@ from hecon_nb.report.language import _, speaking
 
 _OTHER_SCRIPTS = re.compile("[\u0590-\u1dff\u2e80-\U0010ffff]")
 PIXELS_PER_INCH = 240
-TEXT_INCHES = fitting.TEXT_WIDTH / 72
 
 
 @cache
@@ -51,11 +50,6 @@ def _image_name(number: int, block: Block) -> str:
     return f"{number}.{'svg' if 'svg' in block else block['mime'].removeprefix('image/')}"
 
 
-def image_inches(block: Block) -> float:
-    """How wide to print a figure: the text's width, unless it is a small or tall picture."""
-    return float(min(TEXT_INCHES, block.get("pixels", 1e9) / 96, 8 / block.get("aspect", 0.1)))
-
-
 def rasterise(figures: list[Block]) -> list[bytes]:
     """Vector figures as sharp PNG, without drawing them again."""
     if not figures:
@@ -83,11 +77,15 @@ def write(document: Document) -> bytes:
             return shown | {"parts": fitting.fit(block)}
         if block["kind"] == "figure":
             images.append(block)
-            return shown | {"file": _image_name(len(images) - 1, block), "inches": image_inches(block)}
+            return shown | {"file": _image_name(len(images) - 1, block), "inches": fitting.image_inches(block)}
         return shown | {"markup": next(passages)} if block["kind"] == "prose" else shown
 
     chapters = [
-        {"title": chapter.title, "blocks": [prepared(block) for block in chapter.blocks if block["kind"] != "sliders"]}
+        {
+            "title": chapter.title,
+            "new_page": chapter.new_page,
+            "blocks": [prepared(block) for block in chapter.blocks if block["kind"] != "sliders"],
+        }
         for chapter in document.chapters
     ]
     fields = ("title", "subtitle", "details", "disclaimer", "banner", "cover")

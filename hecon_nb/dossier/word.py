@@ -89,7 +89,7 @@ def _nodes(block: Block, pictures: Iterator[bytes]) -> list[Node]:
         target = [f"data:{block.get('mime', 'image/png')};base64,{data}", ""]
         image = {
             "t": "Image",
-            "c": [["", [], [["width", f"{pdf.image_inches(block):.2f}in"]]], pandoc.words(block["alt"]), target],
+            "c": [["", [], [["width", f"{fitting.image_inches(block):.2f}in"]]], pandoc.words(block["alt"]), target],
         }
         style = [["custom-style", "Confidential Figure" if marked else "Figure"]]
         framed = {"t": "Div", "c": [["", [], style], [{"t": "Para", "c": [image]}]]}

@@ -9,10 +9,10 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
-from docx.shared import Mm, Pt, RGBColor
+from docx.shared import Emu, Inches, Mm, Pt, RGBColor
 
 from hecon_nb.dossier.document import Document
-from hecon_nb.dossier.fitting import TEXT_WIDTH
+from hecon_nb.dossier.fitting import TEXT_WIDTH, image_inches
 
 INK = RGBColor(0x1D, 0x3A, 0x57)
 # Size, space before and space after, in points.
@@ -38,7 +38,14 @@ _STYLES = {
     "Code": (8.5, 0, 0),
     "Page Edge": (8.5, 0, 0),
 }
-_SHADES = {"Finding": "EEF3F8", "Withheld": "EEEEEE", "Code": "F4F4F4", "Confidential Figure": "FFE98A"}
+_BACKDROPS = {
+    name: f'<w:shd {nsdecls("w")} w:val="clear" w:color="auto" w:fill="{fill}"/>'
+    for name, fill in {"Finding": "EEF3F8", "Withheld": "EEEEEE", "Code": "F4F4F4"}.items()
+}
+_FRAME = (
+    f'<w:{side} w:val="single" w:sz="24" w:space="2" w:color="FFE98A"/>' for side in ("top", "left", "bottom", "right")
+)
+_BACKDROPS["Confidential Figure"] = f"<w:pBdr {nsdecls('w')}>{''.join(_FRAME)}</w:pBdr>"
 
 
 def finish(file: io.BytesIO, document: Document) -> bytes:
@@ -58,6 +65,14 @@ def finish(file: io.BytesIO, document: Document) -> bytes:
     footer = page.footer.paragraphs[0]
     footer.style, footer.alignment = "Page Edge", WD_ALIGN_PARAGRAPH.RIGHT
     footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
+    breaks = {chapter.title for chapter in document.chapters if chapter.new_page}
+    for paragraph in word.paragraphs:
+        if paragraph.text in breaks and paragraph.style and paragraph.style.name == "Heading 1":
+            paragraph.paragraph_format.page_break_before = True
+    # Pandoc has fitted the pictures to a narrower page of its own.
+    for shape, figure in zip(word.inline_shapes, document.blocks("figure"), strict=True):
+        width = Inches(image_inches(figure))
+        shape.width, shape.height = width, Emu(round(shape.height * width / shape.width))
     word.core_properties.title = document.title[:255]
     saved = io.BytesIO()
     word.save(saved)
@@ -68,10 +83,9 @@ def _restyle(style: Any, name: str, size: float, before: float, after: float) ->
     for themed in style.element.xpath("w:rPr/w:rFonts | w:rPr/w:color | w:rPr/w:spacing"):
         themed.getparent().remove(themed)
     heading = "Heading" in name or name == "Title"
-    if name in _SHADES:
+    if name in _BACKDROPS:
         style.element.remove(style.element.get_or_add_pPr())
-        shade = parse_xml(f'<w:shd {nsdecls("w")} w:val="clear" w:color="auto" w:fill="{_SHADES[name]}"/>')
-        style.element.get_or_add_pPr().append(shade)
+        style.element.get_or_add_pPr().append(parse_xml(_BACKDROPS[name]))
     font, paragraph = style.font, style.paragraph_format
     font.name, font.size = "Consolas" if name == "Code" else "Calibri", Pt(size)
     font.bold, font.italic = heading, name == "Withheld"

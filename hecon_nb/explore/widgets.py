@@ -40,18 +40,19 @@ class Control:
             f"<b>{escape(slider.label)}</b>".replace("$", "<span>$</span>"), layout={"min_width": "14em"}
         )
         self.row = widgets.HBox([label, self.slider, self.box], layout={"flex_flow": "row wrap"})
-        self._typing = False
         self.slider.observe(self._dragged, "value")
         self.box.observe(self._typed, "value")
 
     def _dragged(self, change: Any) -> None:
-        if not self._typing:
+        # The browser snaps a typed value to the nearest step and reports that back, which is no drag.
+        if abs(change.new - self._within(self.box.value)) > 0.501 * self.slider.step:
             self.box.value = float(f"{change.new:.12g}")
 
+    def _within(self, value: float) -> float:
+        return min(max(value, self.spec.low), self.spec.high)
+
     def _typed(self, change: Any) -> None:
-        self._typing = True
-        self.slider.value = min(max(change.new, self.spec.low), self.spec.high)
-        self._typing = False
+        self.slider.value = self._within(change.new)
 
 
 class Explorer:

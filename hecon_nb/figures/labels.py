@@ -56,7 +56,7 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
                 if inside and not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
                     penalty = reach + 15 * ((strokes > box[:2]) & (strokes < box[2:])).all(axis=1).any()
                     if best is None or penalty < best[0]:
-                        best = (penalty, box, reach)
+                        best = (float(penalty), box, reach)
             if best and best[0] <= reach + 8:
                 break
         if best:

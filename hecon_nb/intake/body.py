@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -29,7 +30,7 @@ _NOTE = re.compile(r"[*#†‡¹²(]|(?:notes?|noter|sources?|kilder?|anm|nb|abb
 _KEYWORD = re.compile(r"(?:notes?|noter|sources?|kilder?)\s*:", re.I)
 _GAP = re.compile(r"[-+]?(?:n\.?/?a\.?|nan|inf(?:inity)?|null|#[\w/]+[!?]|#n/a|#i/t|\?+|tb[cd])", re.I)
 _SPLIT_NUMBER = re.compile(r",\D{0,5}\d{1,3},(\d{3})(?:\.\d+)?,")
-_NOT_PLAIN = re.compile(r"[^-+0-9.eE\n]")
+_NOT_PLAIN = {mark: re.compile(f"[^-+0-9eE{mark}]") for mark in ".,"}
 
 
 @dataclass
@@ -53,7 +54,9 @@ class Body:
         limits.at_most(len(self.header), limits.COLUMNS, "columns")
         # A DataFrame has no spacing, so an empty row in one is missing data.
         keep_empty = "frame" in self.grid.facts
-        self.rows = [r for r in range(self.header_row + 1, len(cells)) if keep_empty or filled(cells[r])]
+        self.rows = [
+            r for r in range(self.header_row + 1, len(cells)) if keep_empty or cells[r].count("") < len(cells[r])
+        ]
         self.skip([r for r in range(self.header_row) if filled(cells[r])])
         if self.rows and not keep_empty and is_unit_row(cells[self.rows[0]]):
             self.skipped_rows.append(self.rows[0])
@@ -100,23 +103,28 @@ class Body:
             if not is_number(cells[0]) and (self.follows_gap(row) or _NOTE.match(text) or sentence):
                 self.skip(notes[start:])
                 break
-        comments = [row for row in self.rows if str(self.cell(row, 0)).startswith("# ")]
+        comments = [row for row in self.rows if isinstance(first := self.grid.rows[row][0], str) and first[:2] == "# "]
         self.skip([row for row in comments if not any(map(is_number, self.grid.rows[row]))])
 
     def check_shape(self) -> None:
         if not self.rows:
             raise InputError("it has headings but no rows of data under them. Add the data.")
         header, width = self.grid.rows[self.header_row], len(self.header)
-        lengths = {len(self.grid.rows[row]) for row in self.rows}
+        lengths = Counter(len(self.grid.rows[row]) for row in self.rows)
+        usual = min(lengths, key=lambda length: (-lengths[length], length))
+        many = len(self.rows) > limits.STRATEGIES
         for row in self.rows:
-            cells, number = self.grid.rows[row], self.grid.row_number(row)
+            cells = self.grid.rows[row]
+            if len(lengths) == 1 and len(cells) <= width and many and cells != header:
+                continue
+            number = self.grid.row_number(row)
             if cells == header:
                 raise InputError(f"row {number} repeats the headings. Say which table to read with `cells`.")
             ragged = len(cells) > width and (filled(cells[width:]) or len(lengths) > 1)
-            if self.grid.separator == "," and not ragged and len(self.rows) <= limits.STRATEGIES:
+            if self.grid.separator == "," and not ragged and not many:
                 # An unquoted 375,000 can hide by spilling into a column that is otherwise empty.
                 split = _SPLIT_NUMBER.search(f",{','.join(str(cell).replace(',', ' ') for cell in cells)},")
-                ragged = bool(split and (split[1] == "000" or len(cells) > min(lengths)))
+                ragged = bool(split and (split[1] == "000" or len(cells) > usual))
             if self.grid.separator in {",", " "} and ragged:
                 raise InputError(
                     f"row {number} has {len(cells)} cells under {width} headings. Put a name or number that holds "
@@ -164,7 +172,7 @@ class Body:
         """The first cell that proves a decimal point, a decimal comma, or ("?") needs to be told."""
         seen: dict[str, str] = {}
         for column, found in cells.items():
-            text = "\n".join(cell for cell in found if isinstance(cell, str))
+            text = "\n".join([cell for cell in found if isinstance(cell, str)])
             marks = {mark for mark in ".," if mark in text}
             for row, cell in zip(self.rows, found, strict=True):
                 # Once a column's only mark is proven, a cell that disagrees is simply unreadable.
@@ -252,16 +260,13 @@ def _written(cell: Cell) -> Written | None:
 
 def _quickly(cells: list[Cell], decimal: str) -> NDArray[np.float64] | None:
     """A column of bare numbers in one pass; None if any cell needs a closer look."""
-    try:
-        if set(map(type, cells)) == {float}:
-            values = np.array(cells, dtype=float)
-        else:
-            text = "\n".join(cells)  # type: ignore[arg-type]
-            if decimal == ",":
-                text = text.translate({ord(","): ".", ord("."): ","})
-            if _NOT_PLAIN.search(text):
-                return None
-            values = np.array(text.split("\n"), dtype=float)
-    except (TypeError, ValueError):
+    others = [cell for cell in cells if type(cell) is not float]
+    if _NOT_PLAIN[decimal].search("".join(map(str, others))):
         return None
-    return values + 0.0 if len(values) == len(cells) and (np.abs(values) <= LARGEST).all() else None
+    try:
+        if decimal == "," and others:
+            cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+        values = np.fromiter(map(float, cells), np.float64, len(cells))  # type: ignore[arg-type]
+    except ValueError:
+        return None
+    return values + 0.0 if (np.abs(values) <= LARGEST).all() else None

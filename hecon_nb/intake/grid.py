@@ -1,15 +1,12 @@
 """A file's cells, before any of them is given a meaning."""
 
-import csv
-import io
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted
 from hecon_nb.intake.numbers import written
-from hecon_nb.intake.text import decode, tidy
+from hecon_nb.intake.text import tidy
 
 
 @dataclass(frozen=True)
@@ -94,47 +91,3 @@ def from_frame(frame: Any) -> Grid:
         frame = frame.rename_axis([name or "" for name in frame.index.names]).reset_index(allow_duplicates=True)
     rows = [from_values(row) for row in frame.to_numpy(dtype=object).tolist()]
     return Grid([[str(name) for name in frame.columns], *rows], {"frame": "yes"}, top=-1)
-
-
-def from_text(content: bytes, encoding: str | None) -> Grid:
-    text, encoding = decode(content, encoding)
-    stated = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.I)
-    if stated:
-        text = text[stated.end() :]
-    separator = stated[1] if stated else _separator(text[:30_000])
-    lines = max(text.count("\n"), text.count("\r"))
-    limits.at_most(lines, limits.CELLS // 2, "rows")
-    limits.at_most(text.count(separator) + lines, limits.CELLS, "cells")
-    return Grid(_split(text, separator, strict=True), {"encoding": encoding, "separator": separator})
-
-
-def _split(text: str, separator: str, *, strict: bool) -> list[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows: list[Row] = []
-    try:
-        rows.extend([cell.strip() for cell in row] for row in reader)
-    except (csv.Error, ValueError):
-        if strict:
-            raise InputError(f"row {len(rows) + 1} has a cell past the limit of 131,072 characters.") from None
-    if strict and '"' in text:
-        for number, row in enumerate(rows, 1):
-            # An open quotation mark swallows the rows after it.
-            if any(re.search(rf"[\r\n].*{re.escape(separator)}\s*[-\d]", str(cell)[:2000]) for cell in row):
-                raise InputError(f"row {number} opens a quotation mark that it does not close. Close or remove it.")
-    return rows
-
-
-def _separator(start: str) -> str:
-    """The separator that brings out the most numbers. Commas must win clearly, since numbers hold them too."""
-    rows = {mark: _split(start, mark, strict=False)[:200] for mark in "\t;|, "}
-    score = {mark: sum(is_number(c) for row in found if len(row) > 1 for c in row) for mark, found in rows.items()}
-    best = max("\t;|", key=score.__getitem__)
-    if score[best] and 3 * score[best] >= score[","]:
-        return best
-    headings = {mark: any(len(r) > 1 and not any(map(is_number, r[1:])) for r in rows[mark]) for mark in rows}
-    lone = [row for row in rows[";"] if row]
-    if not headings[","] and all(len(row) == 1 and is_number(row[0]) for row in lone[1:]):
-        return ";"  # One column, so its commas belong to its numbers.
-    if score[" "] and not (score[","] and headings[","]):
-        return " "
-    return "," if score[","] else max(",\t;|", key=start.count)

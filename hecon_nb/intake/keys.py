@@ -88,7 +88,7 @@ def _file(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, Mapping):
         return validate(PlacedFile, value).model_dump(exclude_unset=True)
-    if isinstance(value, str) or hasattr(value, "iloc"):
+    if value is None or isinstance(value, str) or hasattr(value, "iloc"):
         return value
     raise ValueError("give a file's name, or {file: model.xlsx, sheet: Results}")
 

@@ -93,7 +93,7 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
 
 
 def _is_summary(row: Row) -> bool:
-    first = next((cell for cell in row if cell != ""), "")
+    first = row[0] or next((cell for cell in row if cell != ""), "")
     if not isinstance(first, str) or first[-1:].isdigit():
         return False
     return (first in {"2.5%", "97.5%", "2,5%", "97,5%"} and not str(row[-1]).endswith("%")) or bool(
@@ -119,7 +119,10 @@ def _index_column(body: Body) -> int | None:
 
 
 def _holds_draws(body: Body, column: int) -> bool:
-    heading, cells = body.header[column], body.column(column)
+    heading = body.header[column]
+    if heading and not _REMARKS.fullmatch(plain(heading)) and is_number(body.cell(body.rows[0], column)):
+        return True
+    cells = body.column(column)
     numeric = any(map(_for_number, cells))
     if not heading:
         if numeric and sum(cell != "" for cell in cells) * 2 > len(cells):

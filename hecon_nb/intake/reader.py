@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, located, quoted, suggestion
+from hecon_nb.intake import delimited, workbook, yaml_file
 from hecon_nb.intake import grid as grids
-from hecon_nb.intake import workbook, yaml_file
 from hecon_nb.intake.headings import Wanted
 from hecon_nb.intake.keys import Layout, PlacedFile
 from hecon_nb.intake.text import decode
@@ -167,7 +167,7 @@ def _grid(content: bytes, layout: Layout) -> grids.Grid:
     if content.startswith((workbook.ZIP, workbook.OLE)):
         grid = workbook.from_workbook(content, sheet.strip("'") or layout.sheet)
     else:
-        grid = grids.from_text(content, layout.encoding)
+        grid = delimited.from_text(content, layout.encoding)
     return grid.cropped(cells) if cells else grid
 
 

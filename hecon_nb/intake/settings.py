@@ -36,6 +36,13 @@ class Settings(Layout, Shared):
         """What to multiply effects by so that more is better."""
         return 1 if self.better == "higher" else -1
 
+    @property
+    def mixed(self) -> frozenset[str]:
+        """Which of "cost" and "effect" bear a trace of the other input too, so that a redaction must hide them."""
+        # A skewed distribution's copula is fitted to the costs and the effects together.
+        skewed = getattr(self, "distribution", None) in {"lognormal", "gamma"}
+        return frozenset({"cost", "effect"} if skewed else ())
+
 
 class DrawSettings(Settings):
     """The keys of an appraisal that takes uncertain costs and effects."""

@@ -25,7 +25,7 @@ def _written(value: Any) -> str:
         return "[" + ", ".join(map(_written, value)) + "]"
     if value is None or isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
-    text = f"{value:.15g}"
+    text = repr(float(value)).removesuffix(".0")
     return text + "0" if len(text.partition(".")[2]) == 3 else text  # 1.250 could be read as over a thousand.
 
 

@@ -66,6 +66,10 @@ def open_lab(path: Path | None, *, trust: bool, browser: bool, port: int | None)
         notebooks = [working_copy(submission, appraisal) for appraisal in submission.appraisals.values()]
         first = next((notebook for notebook in notebooks if notebook.is_relative_to(root)), root)
     print(f"Your notebooks are in {first.parent}. Press Ctrl-C here to close JupyterLab.", flush=True)
+    return serve(root, first, trust=trust, browser=browser, port=port)
+
+
+def serve(root: Path, first: Path, *, trust: bool, browser: bool, port: int | None) -> int:
     with tempfile.TemporaryDirectory(prefix="hecon-lab-", ignore_cleanup_errors=True) as scratch:
         # A kernel called python3 may belong to another environment, so ours goes first on the path.
         launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]

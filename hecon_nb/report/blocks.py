@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from hecon_nb.report.content import Column, Figure, Finding, Table
+from hecon_nb.report.content import BOTH, Column, Figure, Finding, Table
 from hecon_nb.report.language import _, decimals_for, exact, fixed, percent
 
 MIME = "application/vnd.hecon+json"
@@ -120,3 +120,15 @@ def stored_table(table: Table) -> Block:
         "columns": [column_format(column, rows) for column in table.columns],
         "rows": rows,
     }
+
+
+def entangled(tree: Any, mixed: frozenset[str]) -> Any:
+    """The same blocks, with whatever depends on one of the mixed inputs depending on both."""
+    if isinstance(tree, list):
+        return [entangled(item, mixed) for item in tree]
+    if not isinstance(tree, dict):
+        return tree
+    widened = (
+        {"depends": sorted(BOTH)} if isinstance(tree.get("depends"), list) and mixed & set(tree["depends"]) else {}
+    )
+    return {key: entangled(item, mixed) for key, item in tree.items()} | widened

@@ -91,7 +91,7 @@
   } else if item.kind == "figure" {
     block(above: 1.6em, below: 1.6em, breakable: false, {
       let frame = if item.at("marked", default: false) { 3pt + yellow }
-      block(stroke: frame, below: 0.6em, image(item.file, width: item.inches * 1in, alt: item.alt))
+      block(stroke: frame, outset: 3pt, below: 0.6em, image(item.file, width: item.inches * 1in, alt: item.alt))
       caption(item)
       note(item)
     })
@@ -127,9 +127,8 @@
   line(length: 100%, stroke: 1.5pt + ink)
 }
 
-#for (number, chapter) in data.chapters.enumerate() {
-  // The summary can be read, or handed out, alone.
-  if data.cover and number == 1 { pagebreak() }
+#for chapter in data.chapters {
+  if chapter.new_page { pagebreak(weak: true) }
   if chapter.title != "" { heading(level: 1, chapter.title) }
   for item in chapter.blocks { show-block(item) }
 }

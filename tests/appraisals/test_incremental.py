@@ -46,7 +46,8 @@ def verdicts(tmp_path, text, data=DATA):
 
 
 def test_claims_as_the_annex_prints_them_agree(tmp_path):
-    text = 'Intervention,ICER,Statement of dominance\nA,-,n.a.\nC,1667 (C-A),n.a.\nE,-,Strongly dominated\nF,Extended dominated,\nB,"3,300",\n'
+    text = "Intervention,ICER,Statement of dominance\nA,-,n.a.\nC,1667 (C-A),n.a.\nE,-,Strongly dominated\n"
+    text += 'F,Extended dominated,\nB,"3,300",\n'
     assert verdicts(tmp_path, text).verdict.tolist() == ["agrees"] * 6
 
 

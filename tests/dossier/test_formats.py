@@ -87,7 +87,8 @@ def test_names_titles_and_prose_stay_text(tmp_path):
     data = pd.DataFrame({"strategy": AWKWARD, "cost": [n * n for n in range(9)], "effect": range(9)}).to_csv(
         index=False
     )
-    prose = '<img src=x onerror=alert(1)> costs $5 and$6$ #panic("x") @a \\input{f} {{ 7 * 7 }} [a](javascript:b) [c]{onclick="d"}\n\n```{=html}\n<script>alert(2)</script>\n```'
+    prose = '<img src=x onerror=alert(1)> costs $5 and$6$ #panic("x") @a \\input{f} '
+    prose += '{{ 7 * 7 }} [a](javascript:b) [c]{onclick="d"}\n\n```{=html}\n<script>alert(2)</script>\n```'
     title = "<b>T</b> $1 $2 #x {{ y }}"
     keys = {"title": title, "currency": "$<i>$", "outcome": "$x^$", "threshold": 3, "prose": {"clinical": "text.md"}}
     files = build(submit(tmp_path, files={"data.csv": data, "text.md": prose}, **keys), ALL)
@@ -135,7 +136,8 @@ def test_the_nice_profile_gives_net_health_benefit_at_both_thresholds(tmp_path):
 def test_a_users_own_cells_go_into_the_dossier(tmp_path):
     cells = [
         ("markdown", "## My note\n\nIt costs $5 or $10, and $\\lambda E$ is *health*.", []),
-        "import pandas as pd, warnings\nwarnings.warn('noise')\npd.DataFrame([range(7000, 7018)], columns=[f'measure_{n}' for n in range(18)])",
+        "import pandas as pd, warnings\nwarnings.warn('noise')",
+        "pd.DataFrame([range(7000, 7018)], columns=[f'measure_{n}' for n in range(18)])",
         "import matplotlib.pyplot as plt\nplt.plot([1, 2])",
         "print(open('data.csv').readline())",
     ]

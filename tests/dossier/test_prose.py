@@ -24,7 +24,8 @@ def test_prose_takes_its_place_with_images_references_and_cited_values(tmp_path)
     files = {
         "text/p.md": "# Views\n\nPatients agree [@murray].[^1]\n\n![A survey](survey.png)\n\n[^1]: A footnote.",
         "text/survey.png": png(),
-        "e.md": "B costs {{ incremental/incremental/B/icer }} a QALY.\n\n| a | b |\n|---|---|\n| 1 | 2 |\n\n---\n\n- one\n- two",
+        "e.md": "B costs {{ incremental/incremental/B/icer }} a QALY.\n\n"
+        "| a | b |\n|---|---|\n| 1 | 2 |\n\n---\n\n- one\n- two",
         "refs.bib": BIBLIOGRAPHY,
     }
     keys = {
@@ -113,3 +114,12 @@ def test_nothing_that_depends_on_a_price_reaches_the_redacted_copies(tmp_path):
     assert "<mark>403,000</mark>" in page
     assert '<td class="n">17</td>' in page
     assert "w:highlight" in source_of("dossier.docx", first["dossier.docx"])
+
+
+def test_sampled_effects_carry_no_trace_of_a_confidential_cost(tmp_path):
+    def redacted(price):
+        data = f"strategy,cost,effect,cost_sd,effect_sd,correlation\nA,100,1,90,0.9,0.5\nB,{price},2,90,0.9,0.5\n"
+        appraisal = {"type": "probabilistic", "distribution": "lognormal", "draws": 200}
+        return build(submit(tmp_path, appraisal, {"data.csv": data}, confidential="cost"))["redacted/dossier.html"]
+
+    assert redacted(150) == redacted(900)

@@ -44,7 +44,7 @@ def test_a_slider_in_jupyterlab_changes_the_choice_and_saves_it(browser, tmp_pat
         page.goto(f"{address}/?token=test")
         page.get_by_text("Python 3 (hecon) | Idle").wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
         finding, picture = page.locator(".widget-html .findings"), page.locator("img.widget-image")
         expect(finding).to_contain_text("B is the cost-effective choice", timeout=PATIENCE)
         before = picture.get_attribute("src")

@@ -32,7 +32,8 @@ def read(folder, **texts):
         {"costs": "run,Old,New\n3,15,27\n1,10.5,20\n2,11,22\n", "effects": "run,Old,New\n1,1,2\n2,3,4\n3,5,6\n"},
         {"data": "e.Old,c.Old,e.New,c.New\n1,10.5,2,20\n3,11,4,22\n5,15,6,27\n"},
         {
-            "data": "Iteration,Arm,Costs,QALYs\n2,Old,11,3\n1,New,20,2\n1,Old,10.5,1\n2,New,22,4\n3,Old,15,5\n3,New,27,6\nMean,Old,12,3\n"
+            "data": "Iteration,Arm,Costs,QALYs\n2,Old,11,3\n1,New,20,2\n1,Old,10.5,1\n"
+            "2,New,22,4\n3,Old,15,5\n3,New,27,6\nMean,Old,12,3\n"
         },
     ],
 )
@@ -71,3 +72,16 @@ def test_a_strategy_may_be_called_no(tmp_path):
 def test_no_draw_is_dropped_or_guessed(tmp_path, texts, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, **texts)
+
+
+@pytest.mark.parametrize("dialect", [{}, {ord(","): ";", ord("."): ","}])
+def test_the_quick_way_through_a_long_file_reads_and_refuses_the_same(tmp_path, monkeypatch, dialect):
+    monkeypatch.setattr("hecon_nb.intake.delimited.ENDS", 300)
+    values = np.random.default_rng(2).normal(0, 1e3, (200, 2))
+    lines = ["run,Old,New", *(f"{at + 1},{a},{b}" for at, (a, b) in enumerate(values)), "Mean,0,0"]
+    text = "\r\n".join(lines).translate(dialect)
+    assert read(tmp_path, costs=text, effects=text).cost.tolist() == values.tolist()
+    for damage in ("100,,1", "100,1e,1", "100,1", "100,1e999,1"):
+        broken = "\r\n".join([*lines[:100], damage, *lines[101:]]).translate(dialect)
+        with pytest.raises(InputError, match="row 101"):
+            read(tmp_path, costs=broken, effects=text)

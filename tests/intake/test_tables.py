@@ -147,7 +147,9 @@ def xls(rows):
 
 def ods(rows):
     file = io.BytesIO()
-    pd.DataFrame(rows).to_excel(file, engine="odf", header=False, index=False)
+    pd.DataFrame([row + [None] * (3 - len(row)) for row in rows]).to_excel(
+        file, engine="odf", header=False, index=False
+    )
     return file.getvalue()
 
 

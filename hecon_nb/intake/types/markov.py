@@ -50,6 +50,11 @@ class Settings(common.Settings):
     )
     resamples: Count = Field(5_000, ge=100, le=100_000, description="How many such cohorts to draw")
 
+    @property
+    def mixed(self) -> frozenset[str]:
+        """A treatment's effect changes how long patients live, and so what they cost."""
+        return frozenset({"cost"})
+
 
 def model_of(source: Any, name: str) -> ModelFile:
     if not isinstance(data := getattr(source, "data", None), ModelFile):
