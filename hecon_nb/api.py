@@ -29,6 +29,7 @@ def parameters(path: str | os.PathLike[str], appraisal: str, *, trust: bool = Fa
 
 def settings(kind: str, variables: Mapping[str, Any]) -> Settings:
     """Check a template's parameters, given as `globals()`. If they name no input, the sample's fill the gaps."""
+    pd.set_option("display.html.use_mathjax", False)  # Or two dollar amounts in a name would turn into a formula.
     model = types.settings_model(kind)
     given = validate(model, {key: variables[key] for key in model.model_fields if key in variables})
     if any(getattr(given, key) is not None for key in model.inputs):

@@ -246,9 +246,10 @@ class Result(Generic[S, D]):
         if state.batch and not self._recorded:
             payload["record"], self._recorded = self._record(), True
             state.results.setdefault(state.appraisal or "", self)
-        visible = [block for block in content if block["kind"] != "sliders"]
+        # A closing heading leads on to the dossier's next block; a notebook has headings of its own.
+        visible = [b for b in content if b["kind"] != "sliders" and not (b["kind"] == "heading" and b is content[-1])]
         return {
-            blocks.MIME: blocks.entangled(payload, mixed) if (mixed := _mixed(self.settings)) else payload,
+            blocks.MIME: blocks.pack(blocks.entangled(payload, mixed) if (mixed := _mixed(self.settings)) else payload),
             "text/html": markup.for_notebook(visible),
             "text/plain": display.plain_text(visible),
         }

@@ -12,7 +12,7 @@ from hecon_nb.dossier import pandoc, prose
 from hecon_nb.errors import InputError, quoted
 from hecon_nb.intake.reader import Reader
 from hecon_nb.intake.text import printable
-from hecon_nb.report.blocks import MIME, Block
+from hecon_nb.report.blocks import MIME, Block, unpack
 from hecon_nb.report.content import BOTH
 
 Cell = dict[str, Any]
@@ -45,7 +45,7 @@ def is_shown(cell: Cell) -> bool:
 
 def payloads(cell: Cell) -> list[Block]:
     """What results displayed in this cell."""
-    return [output["data"][MIME] for output in cell.get("outputs", []) if MIME in output.get("data", {})]
+    return [unpack(output["data"][MIME]) for output in cell.get("outputs", []) if MIME in output.get("data", {})]
 
 
 def blocks_of(cell: Cell, *, code: bool = False) -> Iterator[Block]:
@@ -73,7 +73,7 @@ def _markdown(text: str, attachments: dict[str, dict[str, str]], depends: list[s
 def _output(output: dict[str, Any], caption: str, depends: list[str]) -> Iterator[Block]:
     data = output.get("data", {})
     if MIME in data:
-        yield from data[MIME]["blocks"]
+        yield from unpack(data[MIME])["blocks"]
     elif "image/svg+xml" in data:
         yield prose.picture("output", lambda _: data["image/svg+xml"].encode(), caption, depends)
     elif image := data.get("image/png") or data.get("image/jpeg"):

@@ -11,7 +11,7 @@ from hecon_nb.report import language
 from hecon_nb.report.blocks import Block, heading
 from hecon_nb.report.language import _
 
-SUMMARY_FINDINGS = 3
+SUMMARY_FINDINGS = 4
 
 
 @dataclass

@@ -76,10 +76,12 @@ def serve(root: Path, first: Path, *, trust: bool, browser: bool, port: int | No
         launch += [] if trust else ["--InteractiveShellApp.ignore_cwd=True"]
         spec = {"argv": launch, "display_name": "Python 3 (hecon)", "language": "python"}
         _write_new(Path(scratch, "kernels", "python3", "kernel.json"), json.dumps(spec).encode())
+        quiet = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False}}
+        _write_new(Path(scratch, "overrides.json"), json.dumps(quiet).encode())
         search = os.pathsep.join(filter(None, [scratch, os.environ.get("JUPYTER_PATH")]))
         command = [sys.executable, "-P", "-m", "jupyterlab", "--ip=127.0.0.1", f"--ServerApp.root_dir={root}"]
         command += [f"--LabApp.default_url=/lab/tree/{quote(first.relative_to(root).as_posix())}"]
-        command += ["--LabApp.news_url=", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", "-y"]
+        command += [f"--LabApp.app_settings_dir={scratch}", "-y"]
         command += ["--no-browser"] * (not browser) + [f"--port={port}"] * (port is not None)
         command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
         with subprocess.Popen(command, cwd=scratch, env=os.environ | {"JUPYTER_PATH": search}) as server:

@@ -1,7 +1,9 @@
 """Content as plain JSON, with every cell already worded: the form in which it travels in a notebook."""
 
+import json
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from hecon_nb.report.content import BOTH, Column, Figure, Finding, Table
@@ -9,6 +11,20 @@ from hecon_nb.report.language import _, decimals_for, exact, fixed, percent
 
 MIME = "application/vnd.hecon+json"
 Block = dict[str, Any]
+
+
+def pack(payload: Block) -> Block:
+    """As one string, which notebook tools pass on many times faster than they do a tree."""
+    return {"format": 1, "json": json.dumps(payload, allow_nan=False, separators=(",", ":"))}
+
+
+def unpack(packed: Block) -> Block:
+    return _parsed(packed["json"])
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str) -> Block:
+    return dict(json.loads(text))
 
 
 def json_value(value: Any) -> Any:

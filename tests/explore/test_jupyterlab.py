@@ -53,7 +53,7 @@ def test_a_slider_in_jupyterlab_changes_the_choice_and_saves_it(browser, tmp_pat
         track.click(position={"x": track.bounding_box()["width"] * 0.95, "y": 1})
         expect(finding).to_contain_text("$5 or $10 is the cost-effective choice", timeout=PATIENCE)
         expect(picture).not_to_have_attribute("src", before)
-        assert page.locator(".hecon mjx-container").count() == 0
+        assert page.locator(".jp-OutputArea mjx-container").count() == 0
 
         page.fill(".widget-text input", "2345")
         page.keyboard.press("Enter")
