@@ -109,11 +109,12 @@ class AllocationFindings(Spending[Settings]):
     def _budget_findings(self, budget: float) -> Iterator[Finding]:
         best, units = self._best(budget), self._units
         outcome, stated = best.outcome, units.money(budget, stated=True)
-        values = {"budget": stated, "count": fixed(best.patients.sum(), 0), "cost": units.money(outcome.cost)}
+        count = best.patients.sum()
+        patients = _("one patient") if count == 1 else _("{count} patients", count=fixed(count, 0))
+        values = {"budget": stated, "patients": patients, "cost": units.money(outcome.cost)}
         if not self.data.uncertain:
             text = _(
-                "A budget of {budget} is best spent on treating {count} patients, at a cost of {cost}, for "
-                "a gain of {gain}.",
+                "A budget of {budget} is best spent on treating {patients}, at a cost of {cost}, for a gain of {gain}.",
                 gain=units.health(outcome.gain),
                 **values,
             )
@@ -122,7 +123,8 @@ class AllocationFindings(Spending[Settings]):
             if self._planner.sampled:
                 chance = _("{share} (standard error {error})", share=chance, error=percent(outcome.overspend_se, 2))
             text = _(
-                "With a budget of {budget}, {count} patients are treated at an expected cost of {cost}. The expected "
+                "With a budget of {budget}, the allocation treats {patients} at an expected cost of {cost}. "
+                "The expected "
                 "gain after any penalty is {gain}, with a standard deviation of {sd}. The chance of overspending is "
                 "{chance}.",
                 gain=units.health(outcome.penalised),

@@ -17,7 +17,7 @@ from hecon_nb.methods.solvers import Deadline
 from hecon_nb.progress import track
 
 FRESH_DRAWS = 100_000
-_FRESH_VALUES = 4_000_000
+_FRESH_VALUES = 2_000_000
 # The targets along the trade-off curve, as shares of the most health. The curve bends most near the top.
 _TARGETS = (0.25, 0.5, 0.7, 0.85, 0.93, 0.98)
 

@@ -78,6 +78,8 @@ class Program:
         # The tolerance is relative, and must not amount to a whole patient.
         self.tolerance = min(1e-7 if risk else 1e-9, 0.4 / max(1, int(treatments.patients.max())))
         self.model.setParams({"numerics/feastol": self.tolerance, "timing/clocktype": 2, "nlp/disable": True})
+        if risk:  # Substituting variables in presolve would hide the cone from the solver.
+            self.model.setParams({"presolving/donotaggr": True, "presolving/donotmultaggr": True})
         self.model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         self.model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         self.money, self.health = float(abs(treatments.cost).max() or 1), float(abs(treatments.gain).max() or 1)
@@ -118,8 +120,6 @@ class Program:
         roots, vectors = eigen(covariance)
         factor = (vectors * np.sqrt(roots.clip(0))).T
         unit = float(abs(factor).max() or 1) * max(1.0, self.crowd / 30)
-        if np.count_nonzero(factor) > len(factor):  # Substituting these would hide the cone from the solver.
-            self.model.setParams({"presolving/donotaggr": True, "presolving/donotmultaggr": True})
         parts = []
         for row in factor[factor.any(axis=1)]:
             parts.append(self.model.addVar(lb=0 if (row >= 0).all() else None))

@@ -62,6 +62,13 @@ def test_skewed_costs_keep_the_risk_on_independent_draws():
     assert abs(totals.overspend_probability - risk) < 4 * totals.overspend_probability_se
 
 
+def test_risk_with_rules_of_coverage_is_proven_optimal():
+    keys = {"all_or_nothing": "W3", "min_if_offered": {"V3": 0.5}, "min_coverage": {"Z": 1}}
+    totals = hn.allocation(EXAMPLE / "skewed.csv", budget=1e6, **keys).tables["totals"]
+    assert totals.gap.item() == 0
+    assert 0.04 < totals.overspend_probability.item() <= 0.05
+
+
 def test_given_draws_come_near_the_closed_form_and_repeat_exactly():
     normal = hn.allocation(UNCERTAIN.iloc[:4], budget=300_000, draws=4000)
     first, second = (hn.allocation(normal, budget=300_000).tables["totals"] for _ in range(2))
