@@ -34,7 +34,7 @@ class Appraisal(AllocationFindings):
         # Each position is a search of its own, so the harder the search, the fewer are made in advance.
         stops = 20 if len(self.data.table) <= 100 else 5
         if self.data.uncertain:
-            stops = 8 if len(self.data.table) <= 30 else 0
+            stops = 0 if len(self.data.table) > 30 else 4 if self._planner.sampled else 8
         if any(self._best(budget).out_of_time for budget in self._budgets):
             stops = 0
         return [self._budget_slider(0, self._end, stops, self._budgets)]

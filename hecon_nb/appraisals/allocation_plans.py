@@ -11,7 +11,7 @@ from hecon_nb.intake.programmes import Programmes
 from hecon_nb.intake.types.allocation import Settings, check_reach, treatments
 from hecon_nb.methods.allocation import DivisiblePath, Outcome, Risk, normal_outcome, sampled_outcome
 from hecon_nb.methods.allocation_program import Goal, Plan
-from hecon_nb.methods.allocation_search import ROUGH, SPLITS, Sampled, allocate
+from hecon_nb.methods.allocation_search import ROUGH, Sampled, allocate
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.solvers import Deadline
 from hecon_nb.progress import track
@@ -55,11 +55,11 @@ class Planner:
     def fresh(self) -> tuple[Floats, Floats]:
         return self._draws(1, max(self.settings.draws, min(FRESH_DRAWS, _FRESH_VALUES // len(self.data.table))))
 
-    def _search(self, goal: Goal, seconds: float, splits: int = SPLITS) -> tuple[Plan, bool]:
+    def _search(self, goal: Goal, seconds: float) -> tuple[Plan, bool]:
         deadline = Deadline(seconds)
         if self.sampled:
             return self._sample.allocate(goal, deadline), not deadline.left
-        plan = allocate(self.treatments, self._risk, goal, deadline, splits)
+        plan = allocate(self.treatments, self._risk, goal, deadline)
         ceiling = 0.0 if goal.least_variance else self.path.at(goal.budget).gain
         return replace(plan, bound=min(plan.bound, ceiling)), not deadline.left
 
@@ -112,9 +112,7 @@ class Planner:
         points = []
         for share in track(_TARGETS if top.outcome.penalised > 0 else (), "Trade-off curve"):
             target = share * top.outcome.penalised
-            plan, late = self._search(
-                replace(goal, min_gain=target, least_variance=True).briefly(200, ROUGH), seconds, splits=0
-            )
+            plan, late = self._search(replace(goal, min_gain=target, least_variance=True).briefly(30, ROUGH), seconds)
             if plan.patients is not None:
                 points.append((target, self._judged(plan, budget, late)))
         return [*points, (top.outcome.penalised, replace(top, gap=math.nan))]

@@ -18,16 +18,17 @@ from hecon_nb.methods.solvers import Deadline
 MOST_TRIED = 5_000  # Where no program is exact, this many allocations are simply all tried.
 SPLITS = 5
 ROUGH = 0.02  # A relative gap that is soon reached, for searches that are only steps on the way.
-_CALIBRATIONS = 8
+_NODES_A_SPLIT = 500
+_CALIBRATIONS = 6
 
 # An allocation's score, or −∞ if it breaks a limit.
 Judge = Callable[[Floats], float]
 
 
-def allocate(treatments: Treatments, risk: Risk | None, goal: Goal, deadline: Deadline, splits: int = SPLITS) -> Plan:
+def allocate(treatments: Treatments, risk: Risk | None, goal: Goal, deadline: Deadline) -> Plan:
     """The best allocation when costs are certain (`risk` is None) or normal."""
     if risk and goal.least_variance:
-        return _least_variance(treatments, risk, goal, deadline, splits)
+        return _least_variance(treatments, risk, goal, deadline)
     plan = Program(treatments, risk, goal).most_gain(deadline)
     if risk or plan.patients is None or plan.gap:
         return plan
@@ -64,7 +65,7 @@ def _every_allocation(treatments: Treatments) -> Floats | None:
     return np.asarray(allocations[(treated >= treatments.group_least).all(1)])
 
 
-def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: Deadline, splits: int) -> Plan:
+def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: Deadline) -> Plan:
     """With a penalty, the variance depends on the slack k = (budget − mean cost) / sd, and is not convex.
 
     Over a range of k it has a convex floor, so the range of lowest floor is split until the floor is reached.
@@ -101,7 +102,7 @@ def _least_variance(treatments: Treatments, risk: Risk, goal: Goal, deadline: De
         heapq.heappush(ranges, (-plain.bound, SAFE, SAFE, math.inf))
     else:
         search(SAFE, math.inf, -plain.bound, goal if clear else brief)
-    for _ in range(splits):
+    for _ in range(min(SPLITS, goal.nodes // _NODES_A_SPLIT)):
         floor, low, middle, high = ranges[0]
         if not replace(best, bound=-floor).gap or high == math.inf or not deadline.left:
             break
