@@ -143,8 +143,8 @@ class Appraisal(Result[Settings, Measurements]):
                 yield Finding(text, summary=not place)
         if unsure := [names[at] for at in order if found.confidence[at] < 0.5]:
             text = _(
-                "The confidence factor is below 0.5 for {names}: even at the weights that suit it, each is more likely "
-                "to be beaten than to come first.",
+                "The confidence factor is below 0.5 for {names}: even at the weights that suit it, each takes first "
+                "place less than half the time.",
                 names=series(unsure),
             )
             yield Finding(text, caution=True, summary=bool(found.confidence[order[0]] < 0.5))

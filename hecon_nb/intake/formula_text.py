@@ -16,6 +16,7 @@ MOST_NESTING = 40
 
 NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
 WORDS = ("and", "or", "not")
+TRUTHS = {"true": 1.0, "false": 0.0}
 _SIGNS = str.maketrans("−–×·÷“”‘’", "--**/\"\"''") | {ord("≤"): "<=", ord("≥"): ">=", ord("≠"): "!="}
 _ALIASES = {"**": "^", "=": "==", "<>": "!=", ";": ","}
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?(?: ?%)?"
@@ -148,12 +149,24 @@ class _Parser:
         negated = self.accept("not")
         self.sum()
         if operator := self.accept(*_COMPARISONS):
+            start = len(self.steps)
             self.sum()
+            middle = self.steps[start:]
             self.apply(operator)
-            if self.accept(*_COMPARISONS):
-                raise InputError("comparisons cannot be chained. Write a < b and b < c.")
+            if following := self.accept(*_COMPARISONS):
+                self.range_end(operator, middle, following)
         if negated:
             self.apply("not", 1)
+
+    def range_end(self, first: str, middle: list[Step], second: str) -> None:
+        """The rest of a range such as 2 < cycle <= 5. Its middle is repeated, so nested ranges could double forever."""
+        limits.at_most(len(self.steps) + len(middle), 2 * MOST_CHARACTERS, "terms in a formula")
+        self.steps += middle
+        self.sum()
+        if first[0] + second[0] not in {"<<", ">>"} or self.accept(*_COMPARISONS):
+            raise InputError("comparisons can be chained only as a range, such as 2 < x <= 5. Join them with `and`.")
+        self.apply(second)
+        self.apply("and")
 
     def sum(self) -> None:
         self.product()
@@ -190,7 +203,7 @@ class _Parser:
             elif name == "strategy":
                 self.strategy()
             else:
-                self.steps.append(name)
+                self.steps.append(TRUTHS.get(name.lower(), name))
         elif self.accept("("):
             self.expression()
             self.expect(")")

@@ -7,7 +7,7 @@ from typing import Any
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, collecting, located, position, quoted, refuse, suggestion
-from hecon_nb.intake.formula_text import NAME, WORDS
+from hecon_nb.intake.formula_text import NAME, TRUTHS, WORDS
 from hecon_nb.intake.keys import validate
 from hecon_nb.intake.model_keys import MOST_CATEGORIES, DiscountKeys, ModelKeys, ParameterKeys, PerspectiveKeys
 from hecon_nb.intake.model_parameters import Formulas, parameter, shares
@@ -296,7 +296,7 @@ class Builder:
 
 
 def _check_name(name: str) -> None:
-    if name.lower() in WORDS or name in RESERVED:
+    if name.lower() in {*WORDS, *TRUTHS} or name in RESERVED:
         raise InputError("this name has a meaning of its own in formulas. Choose another.")
     if not NAME.fullmatch(name):
         raise InputError("a name starts with a letter, and holds only letters, digits and _. Use `label` for wording.")

@@ -65,7 +65,9 @@ def acceptability(values: Floats, weights: Floats) -> Acceptability:
     first = first_places(total, most)
     with np.errstate(invalid="ignore"):
         central = first @ weights.T / first.sum(axis=1)[:, None]
-    if draws in (1, total.shape[1]):
+    if draws == 1:  # Exact where the weights are fixed too, even if strategies tie.
+        error = first.std(axis=1) / np.sqrt(total.shape[1])
+    elif draws == total.shape[1]:
         error = share_error(shares[:, 0], total.shape[1])
     else:  # Samples that share a draw are not independent.
         error = standard_error(first.reshape(count, -1, draws).mean(axis=1))

@@ -67,3 +67,8 @@ def test_costs_come_from_a_model_by_year_and_undiscounted():
 def test_faulty_keys_are_refused(changes, words):
     with pytest.raises(InputError, match=words):
         hn.budget_impact(**KEYS | changes)
+
+
+def test_a_price_for_a_treatment_that_nobody_has_changes_nothing():
+    result = hn.budget_impact(**KEYS | {"costs": KEYS["costs"] | {"Surgery": 50_000}})
+    assert result.tables["impact"]["difference"].tolist() == [40_000, 192_000, 262_000]

@@ -132,3 +132,9 @@ def test_an_empty_region_is_refused_by_the_conditions_that_conflict_and_no_other
 def test_criteria_that_make_no_sense_are_refused(data, keys, cause):
     with pytest.raises(InputError, match=cause):
         hn.multicriteria(data, **{"criteria": TWO} | keys)
+
+
+def test_a_tie_with_nothing_sampled_has_no_monte_carlo_error():
+    table = hn.multicriteria(SCORES, criteria=TWO, weights={"relief": 0.6}).tables["confidence"]
+    assert table["first"].tolist() == [0.5, 0, 0.5, 0]
+    assert table["first_se"].tolist() == [0, 0, 0, 0]

@@ -134,3 +134,8 @@ def test_a_spreadsheets_two_way_table_becomes_a_map():
 def test_faulty_one_way_results_are_refused(old, new, words):
     with pytest.raises(InputError, match=words):
         hn.sensitivity(table(ONE_WAY.replace(old, new)))
+
+
+def test_a_parameter_may_be_called_by_another_word_for_the_base_case():
+    result = hn.sensitivity(table(ONE_WAY.replace("Base case", "base").replace("Price", "Basis")), threshold=300)
+    assert result.tables["tornado"].set_index("parameter").loc["Basis", ["lowest", "highest"]].tolist() == [100, 200]

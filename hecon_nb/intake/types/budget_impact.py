@@ -122,6 +122,7 @@ def _problems(
         if name not in priced:
             hint = suggestion(name, priced) if priced else ""
             yield f"`costs`: there is no cost for {quoted(name)}. Add it; write 0 if it has none. {hint}".rstrip()
-    for name in settings.costs:
+    # A misspelt name would let a model's costs stand in unnoticed. Otherwise a price that nobody pays does no harm.
+    for name in settings.costs if any(name not in settings.costs for name in treatments) else ():
         if name not in treatments:
             yield f"`costs`: no treatment under `shares` is called {quoted(name)}. {suggestion(name, treatments)}"

@@ -193,7 +193,8 @@ def _from_table(settings: Settings, reader: Reader) -> Cases:
 
 
 def _one_way(table: pd.DataFrame, names: tuple[str, ...], chosen: list[str]) -> tuple[pd.DataFrame, one_way.Outcomes]:
-    base = table["parameter"].map(plain).isin(_BASE)
+    called = table["parameter"].map(plain)
+    base = called.isin({"base"} if (called == "base").any() else _BASE)  # Beside `base`, "Basis" is a parameter.
     if not base.any():
         raise InputError("there is no base case. Add a row for each strategy with the parameter `base`.")
     blank = table["value"].isna() & (table["text"] == "")
