@@ -195,14 +195,12 @@ class Appraisal(Result[Settings, Draws]):
     def _for_population(self, *columns: Column) -> Sequence[Column]:
         return () if self.settings.population is None else columns
 
-    def _table_evpi(self) -> Table | None:
-        research, units = self._research, self._units
+    def _table_evpi(self) -> Table:
+        research, units, stated = self._research, self._units, sorted(self.settings.stated_thresholds)
         rows = [
             (at.threshold, at.evpi, at.evpi * research.people, at.evpi_se, self.data.names[at.chosen[0]])
-            for at in map(research.rivalry.at, sorted(self.settings.stated_thresholds))
+            for at in map(research.rivalry.at, stated or research.rivalry.landmarks)
         ]
-        if not rows:
-            return None
         return Table(
             _("Expected value of perfect information"),
             pd.DataFrame(rows, columns=["threshold", "per_person", "population", "se", "strategy"]),
@@ -213,7 +211,7 @@ class Appraisal(Result[Settings, Draws]):
                 error_column("se"),
                 *self._for_population(Column("population", units.in_money(_("For the population")), "money")),
             ],
-            rows=NEITHER,
+            rows=NEITHER if stated else BOTH,
             fixed_order=True,
         )
 

@@ -19,7 +19,7 @@ from hecon_nb.figures import scatter
 from hecon_nb.intake.types.probabilistic import Settings, check
 from hecon_nb.methods import acceptability
 from hecon_nb.methods.draws import Draws, Floats
-from hecon_nb.report.content import COST, EFFECT, NEITHER, Column, Figure, Finding, Slider, Table
+from hecon_nb.report.content import BOTH, COST, EFFECT, NEITHER, Column, Figure, Finding, Slider, Table
 from hecon_nb.report.language import _, fixed, percent, series
 
 if TYPE_CHECKING:
@@ -208,21 +208,20 @@ class Appraisal(Result[Settings, Draws]):
             section=lambda row: self._price(row["threshold"]),
         )
 
-    def _table_acceptability(self) -> Table | None:
-        stated = self.settings.stated_thresholds
-        return self._standings(sorted(stated)) if stated else None
+    def _table_acceptability(self) -> Table:
+        stated = sorted(self.settings.stated_thresholds)
+        return self._standings(stated) if stated else replace(self._standings(self._rivalry.landmarks), rows=BOTH)
 
     def _table_standing(self) -> Table | None:
         return None if self.settings.threshold is None else self._standings([self.settings.threshold])
 
-    def _table_frontier(self) -> Table | None:
+    def _table_frontier(self) -> Table:
+        stated = sorted(self.settings.stated_thresholds)
         rows = [
             (at.threshold, self.data.names[best], at.probability[best], at.evpi, at.evpi_se)
-            for at in map(self._rivalry.at, sorted(self.settings.stated_thresholds))
+            for at in map(self._rivalry.at, stated or self._rivalry.landmarks)
             for best in [max(at.chosen, key=at.probability.__getitem__)]
         ]
-        if not rows:
-            return None
         return Table(
             _("The alternative to choose, and the value of perfect information"),
             pd.DataFrame(rows, columns=["threshold", "strategy", "probability", "evpi", "evpi_se"]),
@@ -233,7 +232,7 @@ class Appraisal(Result[Settings, Draws]):
                 Column("evpi", self._units.in_money(_("EVPI a person")), "money"),
                 error_column("evpi_se"),
             ],
-            rows=NEITHER,
+            rows=NEITHER if stated else BOTH,
             fixed_order=True,
         )
 

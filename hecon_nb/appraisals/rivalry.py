@@ -16,6 +16,7 @@ from hecon_nb.methods.acceptability import Curves, standard_error
 from hecon_nb.methods.draws import Draws, Floats
 from hecon_nb.report.content import BOTH, NEITHER, Column, Depends, Figure, Record, Table
 from hecon_nb.report.language import _, decimals_for, fixed, percent
+from hecon_nb.report.scales import step_for
 from hecon_nb.report.units import Units
 
 
@@ -63,6 +64,12 @@ class Rivalry:
     @property
     def switches(self) -> list[float]:
         return sorted({start for _at, start, _end in self.spans if start > 0})
+
+    @cached_property
+    def landmarks(self) -> list[float]:
+        """A few round values of λ along the curves, for the tables to use where none is stated."""
+        step = step_for(self.end, 6)
+        return [float(f"{at * step:.12g}") for at in range(int(self.end / step + 1e-9) + 1)]
 
     def grid(self, steps: int) -> Floats:
         """Even steps of λ, with the exact values that are stated or at which the best choice changes."""

@@ -46,7 +46,7 @@ def test_switch_points_are_the_icers_of_the_means_and_the_loss_curves_cross_ther
 
 def test_without_a_threshold_only_the_curves_remain():
     result = appraise(*rivals())
-    assert not {"acceptability", "frontier", "ranks", "loss", "pairwise"} & set(result.tables)
+    assert not {"ranks", "loss", "pairwise"} & set(result.tables)
     assert {"acceptability", "expected_loss", "pairwise"} <= set(result.figures)
     assert result.at(threshold=150).tables["frontier"]["strategy"].tolist() == ["B"]
 
@@ -102,3 +102,14 @@ def test_a_plane_stays_small_however_many_draws_there_are():
 def test_bad_draws_are_refused_by_their_cause(costs, effects, keys, cause):
     with pytest.raises(InputError, match=cause):
         appraise(costs, effects, **keys)
+
+
+def test_without_a_threshold_the_curves_are_tabulated_at_round_values():
+    costs, effects = pd.DataFrame({"A": [0, 0], "B": [50, 250]}), pd.DataFrame({"A": [0, 0], "B": [1, 1]})
+    result = hn.probabilistic(costs=costs, effects=effects, max_threshold=400)
+    assert result.tables["acceptability"].query("strategy == 'B'")["probability"].tolist() == [0, 0.5, 0.5, 1, 1]
+    frontier = result.tables["frontier"]
+    assert frontier["threshold"].tolist() == [0, 100, 200, 300, 400]
+    assert frontier["strategy"].tolist() == list("AABBB")
+    evpi = hn.information(result, max_threshold=400).tables["evpi"]["per_person"]
+    assert frontier["evpi"].tolist() == evpi.tolist() == [0, 25, 25, 0, 0]
