@@ -1,5 +1,6 @@
 """Where the files that ship with the package are."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -10,10 +11,15 @@ SAMPLES = TEMPLATES / "samples"
 LAYOUTS = TEMPLATES / "dossier"
 PROFILES = TEMPLATES / "profiles"
 COURSE = _ROOT / "notebooks"
-SUBMISSION_NAMES = ("submission.yaml", "submission.yml")
 LOCALE = PACKAGE / "locale"
 
 
 def appraisal_types() -> list[str]:
     """A type exists when its template does."""
     return sorted(path.stem for path in TEMPLATES.glob("*.ipynb"))
+
+
+def submission_among(names: Iterable[str]) -> str | None:
+    """The submission file among a folder's names, in any case, or what Notepad has made of it."""
+    found = {name.lower(): name for name in sorted(names)}
+    return next((found[n] for n in ("submission.yaml", "submission.yml", "submission.yaml.txt") if n in found), None)

@@ -37,7 +37,7 @@ def test_new_run_and_verify_in_an_awkward_folder_among_a_strangers_files(tmp_pat
     assert done.returncode == 1
     for part in (
         "alternatives.csv has changed",
-        "row 6 (D), icer: 21000.0 in the dossier, 22000.0 recomputed",
+        "row 6 (D), icer: 21000 in the dossier, 22000 recomputed",
         "dossier.html is not",
     ):
         assert part in done.stdout

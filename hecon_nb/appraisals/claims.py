@@ -50,7 +50,7 @@ def findings(checked: pd.DataFrame) -> Iterator[Finding]:
         )
         yield Finding(text, caution=True)
     if named.keys() == {"agrees"}:
-        yield Finding(_("Every claim of the applicant agrees with the recomputed result."))
+        yield Finding(_("Every claimed ICER and statement of dominance agrees with the recomputed result."))
 
 
 def table(checked: pd.DataFrame, price: str) -> Table:

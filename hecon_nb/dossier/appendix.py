@@ -33,6 +33,7 @@ def how_read(facts: dict[str, Any]) -> str:
     parts = [
         "sheet" in facts and _("sheet {name}", name=facts["sheet"]),
         "cells" in facts and _("cells {cells}", cells=facts["cells"]),
+        "goes_on" in facts and _("the numbers go on in row {row}, which is not read", row=facts["goes_on"]),
         facts.get("encoding", "").upper(),
         "separator" in facts and _("separator: {mark}", mark=marks.get(facts["separator"], facts["separator"])),
         "decimal" in facts and _("decimal mark: {mark}", mark=marks[facts["decimal"]]),

@@ -89,8 +89,9 @@ def _dossier(notebook: dict[str, Any], front: Block) -> Document:
     ending.append(Chapter(_("Appendix: inputs and settings"), appendix.provenance(front)))
     if front["cheers"] is not None:
         ending.append(Chapter(_("Appendix: CHEERS 2022"), cheers.checklist(front["cheers"], places, records)))
-    # The summary can then be handed out alone.
-    for chapter in [chapters[0], *ending[bool(front["references"]) :]]:
+    # A summary that fits on one page can then be handed out alone.
+    chapters[0].new_page = len(appraisals) <= 3
+    for chapter in ending[bool(front["references"]) :]:
         chapter.new_page = True
     summary = _summary(appraisals) + _coverage(profile, chapters, appraisals)
     details = [(_("Applicant"), front["applicant"]), (_("Date"), language.long_date(date.fromisoformat(front["date"])))]

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
+from xml.parsers import expat
 
 from hecon_nb import limits
 from hecon_nb.dossier import pandoc
@@ -28,16 +29,29 @@ NOTEBOOK_MARKDOWN = f"{_MARKDOWN}-citations"
 CITED_VALUE = re.compile(r"\{\{\s*(\w[\w .-]*/\w+/[^{}\n]*?\w)\s*\}\}")
 _CLASSES = {"confidential", "public", "cited"}
 
+_HOW = "Mark a phrase as [text]{.confidential}, or put paragraphs between `::: confidential` and `:::`."
+_ATTEMPTED_MARK = re.compile(r"""(?:\{|\]\(|:::|class\s*=)[\s.#{"']*confiden""", re.I)
+
 ImageLoader = Callable[[str], bytes]
 
 
-def read_file(name: str, reader: Reader, *, citations: bool) -> list[Block]:
+def read_file(name: str, reader: Reader, *, citations: bool, confidential: bool) -> list[Block]:
     """An applicant's Markdown file. A cited value stays a placeholder until the results are known."""
-    text = printable(reader.text(name))
+    if name.lower().endswith((".doc", ".docx", ".pdf", ".odt", ".rtf")):
+        raise InputError(f"{name}: prose must be Markdown. Save the text as a plain .md file.")
+    # A comment is invisible to its author's preview, so it must not surface in a dossier.
+    text = re.sub(r"<!--.*?-->", "", printable(reader.text(name)).replace("\r\n", "\n"), flags=re.S)
     with located(name):
-        text = CITED_VALUE.sub(lambda cited: f"[{cited[1].encode().hex()}]{{.cited}}", text)
+        text, citing = CITED_VALUE.subn(lambda cited: f"[{cited[1].encode().hex()}]{{.cited}}", text)
+        # Markdown would take 5*3*2 for italics, and a year that ends a sentence for the number of a list.
+        text = re.sub(r"(?<=\d)(?=\*\d)|(?<=^\d{4})(?=\. )", r"\\", text, flags=re.M)
         tree = pandoc.read(text, _MARKDOWN + "-tex_math_dollars" + ("" if citations else "-citations"))
         pandoc.rewrite(tree, _check_marks)
+        if json.dumps(tree).count('["cited"]') < citing or re.search(r"\{\{\s*[A-Za-z][\w-]*[./]\w", text):
+            raise InputError(
+                "a cited value is mistyped, indented or inside code. Write {{ appraisal/table/row/column }}."
+            )
+        _check_secrets(text, tree, confidential)
         folder = Path(name.replace("\\", "/")).parent
 
         def load(target: str) -> bytes:
@@ -50,14 +64,28 @@ def read_file(name: str, reader: Reader, *, citations: bool) -> list[Block]:
 
 def _check_marks(node: Node) -> None:
     """A mark that is misspelt or misplaced would let a secret through, so it is refused."""
-    how = "Mark a phrase as [text]{.confidential}, or put paragraphs between `::: confidential` and `:::`."
     if node["t"] == "Str" and re.search(r"\{\s*\.\w{4}|:::", node["c"]):
-        raise InputError(f"the mark in {quoted(node['c'])} is not complete. {how}")
+        raise InputError(f"the mark in {quoted(node['c'])} is not complete. {_HOW}")
     if node["t"] in {"Span", "Div", "Header", "Link", "Code", "Image"}:
         classes = set(node["c"][node["t"] == "Header"][1]) - {"uri", "email", "unnumbered"}
         allowed = _CLASSES if node["t"] in {"Span", "Div", "Image"} else set()
         if classes - allowed:
-            raise InputError(f"the mark {quoted(min(classes - allowed))} means nothing here. {how}")
+            raise InputError(f"the mark {quoted(min(classes - allowed))} means nothing here. {_HOW}")
+
+
+def _check_secrets(text: str, tree: list[Node], confidential: bool) -> None:
+    attempts, marks = len(_ATTEMPTED_MARK.findall(text)), json.dumps(tree).count('["confidential"]')
+    if attempts > marks:
+        raise InputError(f"a confidential mark has no effect: it is mistyped, indented or inside code. {_HOW}")
+    for block in re.findall(r"^:::+[ {.]*confidential.*?(?:^:::+ *$|\Z)", text, re.M | re.S):
+        if defined := re.search(r"^\[[^\]]+\]:", block, re.M):
+            raise InputError(
+                f"{defined[0]} can be used outside its confidential block. Move it out, and mark its text."
+            )
+    if marks and not confidential:
+        raise InputError(
+            "it marks text as confidential, but no redacted copy is asked for. Add `confidential: [cost]`."
+        )
 
 
 def to_blocks(tree: list[Node], load: ImageLoader, depends: list[str]) -> list[Block]:
@@ -114,7 +142,9 @@ def picture(target: str, load: ImageLoader, caption: str, depends: list[str]) ->
                 raise InputError(
                     f"the image {quoted(target)} holds a script or a link to another file. Save it as PNG."
                 )
-            return block | {"svg": svg[svg.index("<svg") :]}
+            svg = re.sub(r"<!--.*?-->|<metadata\b.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.S)
+            expat.ParserCreate().Parse(svg, True)
+            return block | {"svg": svg}
         with Image.open(io.BytesIO(content), formats=["PNG", "JPEG", "GIF", "BMP", "WEBP"]) as image:
             limits.at_most(image.width * image.height, 50_000_000, f"pixels in {quoted(target)}")
             # Saved afresh, which proves that it is whole and drops its metadata.
@@ -124,7 +154,7 @@ def picture(target: str, load: ImageLoader, caption: str, depends: list[str]) ->
         return block | size | {"mime": f"image/{kind}", "image": base64.b64encode(saved.getvalue()).decode()}
     except InputError:
         raise
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+    except (OSError, ValueError, SyntaxError, expat.ExpatError, Image.DecompressionBombError):
         raise InputError(f"the image {quoted(target)} cannot be read. Save it as PNG, JPEG or SVG.") from None
 
 

@@ -63,9 +63,6 @@ class Explorer:
         self.findings.layout.min_height = "5em"
         self.picture = widgets.Image(format="png", layout={"width": "100%", "max_width": "46em"})
         self.save = widgets.Button(description=_("Save to submission.yaml"), icon="save", layout={"width": "auto"})
-        if self.session.submission is None:
-            self.save.disabled = True
-            self.status.value = _text(_("To save a value, open a submission with hecon lab."))
         self._screen: canvas.Screen | None = None
         self._waiting = False
         self.save.on_click(lambda _button: self._save())
@@ -73,7 +70,9 @@ class Explorer:
             control.box.observe(lambda _change: self._redraw_soon(), "value")
         rows = [control.row for control in self.controls]
         footer = widgets.HBox([self.save, self.status], layout={"align_items": "center"})
-        self.panel = widgets.VBox([*rows, self.findings, self.picture, self.table, footer])
+        self.panel = widgets.VBox(
+            [*rows, self.findings, self.picture, self.table, *[footer] * bool(self.session.submission)]
+        )
         self.redraw()
 
     def display(self) -> None:

@@ -6,27 +6,36 @@ from decimal import Decimal
 from typing import Any
 
 from hecon_nb.errors import InputError, located, position, quoted
-from hecon_nb.intake.headings import STRATEGY, Wanted, scale_of
+from hecon_nb.intake.headings import STRATEGY, Wanted
 from hecon_nb.intake.keys import Layout, validate
 from hecon_nb.intake.numbers import Written, written
 from hecon_nb.intake.reader import Reader, file_name
+from hecon_nb.intake.scales import scale_of
 from hecon_nb.methods.claims import Claim
 
-_ICER = Wanted("icer", text=True, required=False, blank=True, synonyms=("ICER vs relevant comparator", "ICERs", "ICUR"))
+_RATIOS = [
+    f"{what} per {unit}"
+    for what in ("ICER", "ICER cost", "cost", "incremental cost")
+    for unit in ("QALY", "LY", "life year", "DALY")
+]
+_ICER = Wanted(
+    "icer", text=True, required=False, blank=True, synonyms=("ICER vs relevant comparator", "ICERs", "ICUR", *_RATIOS)
+)
 _STATUS = Wanted(
     "status", text=True, required=False, blank=True, synonyms=("statement of dominance", "dominance", "dominans")
 )
 _WORDS = {
     "extended": r"(?:ext(?:ended(?:ly)?)?\.?|weak(?:ly)?|udvidet|svagt) ?domin\w*|extended|ed",
-    "dominated": r"(?:strong(?:ly)? |strict(?:ly)? |stærkt )?domin(?:ated|eret|ance)|d",
+    "dominated": r"(?:strong(?:ly)? |strict(?:ly)? |stærkt )?domin(?:ated|eret|eres|ance)|d",
     "dominant": r"domina(?:nt|tes)|dominerer",
     "frontier": r"frontier|nd|no[nt][ -]?dominated|ikke domineret|n\.a\.?|reference|ref\.?|baseline",
 }
+_NAME_IT = "Name the column, as in `claims: {file: claims.csv, columns: {icer: its heading}}`."
 _NOTHING = re.compile(r"[-–— ]*|n/?a|n\.a\.?")
 
 
 def _status(text: str) -> str | None:
-    bare = re.sub(r"^[-–— ]+| (?:by|af) .*", "", text.casefold())
+    bare = re.sub(r"^[-–— ]+| \(?(?:by|af) .*", "", text.casefold())
     return next((status for status, pattern in _WORDS.items() if re.fullmatch(pattern, bare)), None)
 
 
@@ -48,7 +57,10 @@ def read_claims(file: Any, names: Sequence[str], decimal: Any, reader: Reader) -
     facts = reader.readings[-1].facts if len(reader.readings) > read_before else {"sheet": ""}
     with located(file_name(file)):
         if not {"icer", "status"} & set(table):
-            raise InputError("it has no column 'icer' or 'status'. Add one, or name it with `columns`.")
+            raise InputError(f"it has no column 'icer' or 'status'. {_NAME_IT}")
+        for heading in facts.get("skipped_columns", []) if "icer" not in table else []:
+            if re.search(r"icer|ratio|/|\b(?:per|pr)\b", heading, re.I):
+                raise InputError(f"{quoted(heading)} may hold the ICERs, and would go unchecked. {_NAME_IT}")
         if any(scale_of(heading) != 1 for heading in facts.get("columns", [])):
             raise InputError("a heading gives a scale. Write the claimed ICERs in full.")
         table = table.reindex(columns=["strategy", "icer", "status"], fill_value="")

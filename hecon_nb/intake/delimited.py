@@ -3,6 +3,7 @@
 import csv
 import gc
 import re
+from collections import Counter
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError
@@ -24,7 +25,13 @@ def from_text(content: bytes, encoding: str | None) -> Grid:
     lines = max(text.count("\n"), text.count("\r"))
     limits.at_most(lines, limits.CELLS // 2, "rows")
     limits.at_most(text.count(separator) + lines, limits.CELLS, "cells")
-    return Grid(_rows(text, separator), {"encoding": encoding, "separator": separator})
+    rows = _rows(text, separator)
+    # R's write.table numbers the rows, and gives that column no heading.
+    if len(rows) > 1 and all(
+        len(row) == len(rows[0]) + 1 and row[0] == str(n) and row[-1] for n, row in enumerate(rows[1:500], 1)
+    ):
+        rows[0].insert(0, "")
+    return Grid(rows, {"encoding": encoding, "separator": separator})
 
 
 def _rows(text: str, separator: str) -> list[Row]:
@@ -75,7 +82,10 @@ def _split(text: str, separator: str, *, strict: bool) -> list[Row]:
     # An open quotation mark swallows the rows after it.
     if strict and reader.line_num > len(rows):
         for number, row in enumerate(rows, 1):
-            if any(re.search(rf"[\r\n].*{re.escape(separator)}\s*[-\d]", str(cell)[:2000]) for cell in row):
+            if any(
+                re.search(rf"[\r\n].*{re.escape(separator)}[^\w\r\n]*(?:[A-Za-z]{{2,3}}\W*)?\d", str(cell)[:2000])
+                for cell in row
+            ):
                 raise InputError(f"row {number} opens a quotation mark that it does not close. Close or remove it.")
     return rows
 
@@ -85,6 +95,14 @@ def _separator(start: str) -> str:
     rows = {mark: _split(start, mark, strict=False)[:200] for mark in "\t;|, "}
     score = {mark: sum(is_number(c) for row in found if len(row) > 1 for c in row) for mark, found in rows.items()}
     best = max("\t;|", key=score.__getitem__)
+
+    def is_table(mark: str) -> bool:
+        """Whether a row of headings has as many cells as the rows usually have."""
+        usual = Counter(len(row) for row in rows[mark] if row).most_common(1)[0][0] if any(rows[mark]) else 0
+        return usual > 1 and any(len(row) == usual and not any(map(is_number, row)) for row in rows[mark])
+
+    if is_table(",") and not any(map(is_table, "\t;|")) and score[","] >= score[best]:
+        return ","
     if score[best] and 3 * score[best] >= score[","]:
         return best
     headings = {mark: any(len(r) > 1 and not any(map(is_number, r[1:])) for r in rows[mark]) for mark in rows}

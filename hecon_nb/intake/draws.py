@@ -9,6 +9,7 @@ import pandas as pd
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, located, quoted, refuse
+from hecon_nb.intake.grid import is_number
 from hecon_nb.intake.headings import COST, EFFECT, SPREADS, STRATEGY, Wanted
 from hecon_nb.intake.matrix import counts_rows
 from hecon_nb.intake.reader import Reader, file_name
@@ -16,7 +17,7 @@ from hecon_nb.intake.settings import DrawSettings
 from hecon_nb.methods.draws import Draws, sample
 
 DRAW = Wanted("draw", text=True)
-_INTERLEAVED = re.compile(r"(e|c|effects?|costs?|qalys?)[._: ]\s*(.+)", re.I)
+_MEASURES = {"cost": "costs?|omkostning(?:er)?", "effect": "effects?|qalys?|effekt"}
 
 
 def read_draws(settings: DrawSettings, reader: Reader) -> Draws:
@@ -48,7 +49,7 @@ def read_programmes(
     else:
         repeated = replace(STRATEGY, unique=False)
         found = reader.has(settings.data, [repeated, COST, EFFECT, replace(DRAW, required=False), *SPREADS], settings)
-        if not found & {"strategy", "cost", "effect"}:
+        if "strategy" not in found and not {"cost", "effect"} <= found:
             draws = _interleaved(settings, reader)
         else:
             spreads = [] if "draw" in found and not found & {"cost_sd", "effect_sd"} else list(SPREADS)
@@ -103,18 +104,19 @@ def _long(table: pd.DataFrame, extra: list[str]) -> tuple[pd.DataFrame, Draws]:
 
 
 def _interleaved(settings: DrawSettings, reader: Reader) -> Draws:
+    _check_scale(settings)
     frame = reader.matrix(settings.data, settings.model_copy(update={"scale": _no_scale(settings)}), "value")
     columns: dict[str, dict[str, str]] = {"cost": {}, "effect": {}}
     with located(file_name(settings.data)):
         for heading in frame.columns:
-            if not (parts := _INTERLEAVED.fullmatch(heading)):
+            if not (parts := _measure_and_name(heading)):
                 raise InputError(
                     f"the heading {quoted(heading)} fits no form of draws. Use the columns draw, strategy, cost and "
                     "effect; or e.Name and c.Name for each strategy; or two files, `costs` and `effects`."
                 )
-            measure = columns["cost" if parts[1][0] in "cC" else "effect"]
-            if measure.setdefault(parts[2], heading) != heading:
-                raise InputError(f"{listed([measure[parts[2]], heading])} are the same quantity. Remove one.")
+            measure = columns[parts[0]]
+            if measure.setdefault(parts[1], heading) != heading:
+                raise InputError(f"{listed([measure[parts[1]], heading])} are the same quantity. Remove one.")
         refuse(
             f"the strategy {quoted(name)} has no {'effect' if name in columns['cost'] else 'cost'} column. Add it."
             for name in sorted(columns["cost"].keys() ^ columns["effect"].keys())
@@ -125,6 +127,22 @@ def _interleaved(settings: DrawSettings, reader: Reader) -> Draws:
             for m in columns
         )
         return _checked(names, cost, effect)
+
+
+def _check_scale(settings: DrawSettings) -> None:
+    refuse(
+        f"`scale`: for draws, scale 'cost' or 'effect', not {quoted(key)}."
+        for key in settings.scale or {}
+        if key not in {"cost", "effect", "parameter"}
+    )
+
+
+def _measure_and_name(heading: str) -> tuple[str, str] | None:
+    """What an interleaved column holds, and of which strategy: "c.Usual", "Cost Usual" or "Usual QALYs"."""
+    for measure, words in _MEASURES.items():
+        if parts := re.fullmatch(rf"(?:{words}|{measure[0]})[._: ]\s*(.+)|(.+?)[._ ]\s*(?:{words})", heading, re.I):
+            return measure, parts[1] or parts[2]
+    return None
 
 
 def _no_scale(settings: DrawSettings) -> dict[str, float] | None:
@@ -139,11 +157,15 @@ def in_draw_order(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _paired(settings: DrawSettings, reader: Reader) -> Draws:
-    refuse(
-        f"`scale`: with `costs` and `effects`, scale 'cost' or 'effect', not {quoted(key)}."
-        for key in settings.scale or {}
-        if key not in {"cost", "effect", "parameter"}
-    )
+    _check_scale(settings)
+    if (
+        isinstance(settings.costs, (str, dict))
+        and isinstance(settings.effects, (str, dict))
+        and settings.costs == settings.effects
+    ):
+        raise InputError(
+            "`costs` and `effects` name the same cells. Give each its own, as {file: …, sheet: …, cells: …}."
+        )
     cost, effect = reader.matrix(settings.costs, settings, "cost"), reader.matrix(settings.effects, settings, "effect")
     files = file_name(settings.costs), file_name(settings.effects)
     if len(cost) != len(effect):
@@ -166,27 +188,30 @@ def _paired(settings: DrawSettings, reader: Reader) -> Draws:
     return _checked(tuple(cost.columns), cost.to_numpy(), effect[_pairing(cost, effect, files)].to_numpy())
 
 
-def _bare(name: str) -> str:
-    """A strategy's name without its case, or a word that only says which file it is in."""
-    words = r"costs?|effects?|qalys?|omkostninger|effekt"
-    return re.sub(rf"^(?:{words})[\W_]*|^[ce][._]|[\W_]*(?:{words})\W*$", "", name.casefold()) or name
+def _by_bare_name(names: Sequence[str]) -> dict[tuple[str, ...], str]:
+    """Each heading under its words, less those that all the file's headings share, such as "Total cost"."""
+    words = [re.findall(r"[^\W\d_]+|\d+|[+<>]", name.casefold()) for name in names]
+    shared = set.intersection(*map(set, words)) if len(names) > 1 else set()
+    bare = {tuple(word for word in own if word not in shared): name for own, name in zip(words, names, strict=True)}
+    return bare if len(bare) == len(names) else {(name,): name for name in names}
 
 
 def _pairing(cost: pd.DataFrame, effect: pd.DataFrame, files: tuple[str, str]) -> list[str]:
     """The effect column for each cost column: by name, or by position where the files share no name."""
     if set(cost.columns) == set(effect.columns):
         return list(cost.columns)
-    costs, effects = ({_bare(name): name for name in frame.columns} for frame in (cost, effect))
-    if costs.keys() == effects.keys() and len(costs) == cost.shape[1] == effect.shape[1]:
+    costs, effects = _by_bare_name(cost.columns), _by_bare_name(effect.columns)
+    if costs.keys() == effects.keys():
         return [effects[name] for name in costs]
-    if cost.shape[1] == effect.shape[1] and not costs.keys() & effects.keys():
+    numbers = all(map(is_number, [*cost.columns, *effect.columns]))
+    if len(costs) == len(effects) and not (costs.keys() & effects.keys() or set(cost) & set(effect) or numbers):
         return list(effect.columns)
     raise InputError(
         *(
             f"the strategy {quoted(name)} is in {here} but not in {there}. Give both files the same headings."
-            for names, others, here, there in ((costs, effects, *files), (effects, costs, *files[::-1]))
-            for bare, name in names.items()
-            if bare not in others or costs.keys() == effects.keys()
+            for own, other, here, there in ((cost, effect, *files), (effect, cost, *files[::-1]))
+            for name in own
+            if name not in other
         )
     )
 

@@ -27,6 +27,7 @@ Row = list[Cell]
 class Grid:
     rows: list[Row]
     facts: dict[str, str] = field(default_factory=dict)  # How the file was read: sheet, encoding, separator.
+    formats: list[str] = field(default_factory=list)  # A workbook's number formats, which can hold a scale.
     top: int = 0
     left: int = 0
 
@@ -49,7 +50,10 @@ class Grid:
         left, right = sorted((column_index(corners[1]), column_index(corners[3])))
         top, bottom = sorted((max(int(corners[2] or 1), 1), int(corners[4] or len(self.rows))))
         rows = [row[left : right + 1] for row in self.rows[top - 1 : bottom]]
-        return replace(self, rows=rows, facts=self.facts | {"cells": cells}, top=top - 1, left=left)
+        # A row that was added to the table later is easily left outside the range.
+        below = [cell for row in self.rows[bottom : bottom + 1] for cell in row[left : right + 1] if cell != ""]
+        goes_on = {"goes_on": str(bottom + 1)} if any(map(is_number, below)) else {}
+        return replace(self, rows=rows, facts=self.facts | {"cells": cells} | goes_on, top=top - 1, left=left)
 
 
 def letters(column: int) -> str:

@@ -1,9 +1,10 @@
-"""What a column's heading means: its name under any synonym, and the scale of its unit."""
+"""What a column's heading means: its name under any synonym, whatever its unit."""
 
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from hecon_nb.intake import scales
 from hecon_nb.intake.numbers import CURRENCY
 
 
@@ -33,8 +34,9 @@ SPREADS = (
 
 _SYNONYMS = {
     "strategy": "strategy, strategies, alternative, alternatives, intervention, interventions, treatment, treatments, "
-    "option, programme, program, technology, arm, name, comparator, strategy name, treatment arm, strategi, "
-    "strategier, alternativ, alternativer, behandling, behandlinger, interventioner, teknologi, indsats, navn",
+    "option, programme, program, technology, technologies, arm, name, comparator, strategy name, treatment arm, "
+    "strategi, strategier, alternativ, alternativer, behandling, behandlinger, interventioner, teknologi, indsats, "
+    "navn",
     "cost": "cost, costs, omkostning, omkostninger, udgift, udgifter, totalomkostninger",
     "effect": "effect, effects, effectiveness, outcome, outcomes, qaly, qalys, qaly s, qaly er, qalyer, life years, "
     "lifeyears, ly, lys, lyg, daly, dalys, dalys averted, benefit, benefits, health, health gain, health benefit, "
@@ -42,70 +44,31 @@ _SYNONYMS = {
     "draw": "draw, draws, iteration, iterations, iter, simulation, simulations, sim, run, sample, replicate, "
     "replication, rep, index, trial, psa run, psa iteration, no, nr, number, row, obs, id, unnamed 0, simulering, "
     "trækning, kørsel, gentagelse, nummer, indeks, række",
-    "group": "group, set, cluster, patient group, gruppe, patientgruppe",
-    "patients": "patients, number of patients, patienter, antal patienter",
-    "correlation": "correlation, corr, rho, ρ, korrelation",
+    "group": "group, groups, disease, disease area, condition, category, grupper, sygdom, kategori, "
+    "set, cluster, patient group, gruppe, patientgruppe",
+    "patients": "patients, number patients, patienter",
+    "correlation": "correlation, correlation coefficient, korrelationskoefficient, corr, rho, ρ, korrelation",
     "parameter": "parameter, parameters, variable, input, variabel",
     "value": "value, parameter value, værdi",
 }
 _KEY_OF = {synonym: key for key, synonyms in _SYNONYMS.items() for synonym in synonyms.split(", ")}
-_FILLERS = (
-    "total|totale|mean|average|expected|discounted|gained|samlet|samlede|gennemsnitlige?|forventede|vundne|in|i|of"
+_FILLERS = re.compile(
+    r"\b(?:totale?|mean|average|expected|discounted|lifetime|gained|overall|samlede|samlet|gennemsnitlige?|forventede"
+    r"|diskonterede|vundne|antal|i alt|ialt|in|i|of)\b"
 )
-_SPREAD = re.compile(r"\b(?:sd|s d|se|std|stdev|std dev|standard (?:deviation|error)|standardafvigelse|spredning)\b")
+SPREAD = re.compile(
+    r"\b(?:sd|s d|se|std? ?dev|std|standard (?:deviation|error)|standardafvigelse|standardfejl|spredning)\b"
+)
 # Words that make a heading mean something else, even in brackets.
-_QUALIFIER = re.compile(r"\b(?:sd|se|ci|lower|upper|low|high|min|max|incr\w*|inkr\w*|delta|diff\w*|undiscounted)\b|δ")
-_SIGN = r"(?:[$£€]|\b(?:dkk|sek|nok|eur|gbp|usd|chf|kr)\.?)"
-_SCALES = (
-    (1e9, rf"\b(?:billions?|bn|mia|milliard(?:er)?)\b|{_SIGN}\s?bn\b"),
-    (1e6, rf"\b(?:million(?:s|er)?|mio|mill|mn|mln)\b|{_SIGN}\s?m\b|\bm\.?\s?{_SIGN}|\bm(?:dkk|eur|usd|sek|nok|kr)\b"),
-    (1e6, r"(?<![\d.,])1?[.,'’ ]?000[.,'’ ]?000s?(?![\d.,]\d)|10\^6|10⁶"),
-    (1e3, rf"\b(?:thousands?|tusinder?|tusind|tsd|tus)\b|{_SIGN}\s?k\b|\b[kt]\.?\s?{_SIGN}"),
-    (1e3, r"\b[kt](?:dkk|eur|usd|gbp|sek|nok|chf|kr)\b|10\^3|10³"),
-    (1e3, r"(?<!\d)(?<!\d[.,'’ ])(?:1[.,'’ ]?)?000(?:['’]?s)?(?![.,'’ ]?\d)"),
+_QUALIFIER = re.compile(
+    r"\b(?:ci|lower|upper|low|high|min|max|incr\w*|inkr\w*|delta|diff\w*|undiscounted|udiskonter\w*|vs|versus|var|variance)\b|δ"
+    r"|(?:/|\bper |\bpr\.? )\s*(?:qaly|daly|ly|life|leveår)"
 )
-_RATE = re.compile(r"\b(?:per|pr)\.?\s*(?:10|1[.,' ]0|thousand|million)")
-_UNCLEAR_SCALE = re.compile(r"[x×*]\s?10|\b(?:hundreds?|lakhs?|crores?|mil)\b|\d[.,' ]?000\b|\([km]\)")
-_SCALE_WORDS = re.compile(r"['’]000|000s|thousand|million|billion|tusind|mio\b")
+REMARKS = re.compile(r"notes?|noter|comments?|remarks?|source|kilde|kommentar(?:er)?|bemærkning(?:er)?")
 
 
 def plain(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", heading.casefold()))
-
-
-def scale_of(heading: str) -> float | None:
-    """What the heading's unit multiplies by; None if it hints at a scale without settling it."""
-    text = heading.casefold().replace("_", " ")
-    if _RATE.search(text):
-        return None
-    for factor, pattern in _SCALES:
-        if re.search(pattern, text):
-            return factor
-    return None if _UNCLEAR_SCALE.search(text) else 1.0
-
-
-def scale_in_name(heading: str) -> float | None:
-    """The same for a heading that is a name, in which "Dose (1000 mg)" and "Fee $1,000" are no units."""
-    factor = scale_of(heading)
-    unit = heading.removeprefix(without_unit(heading)).casefold()
-    if factor != 1 and unit and (_SCALE_WORDS.search(unit) or re.search(r"[a-z$£€]", unit)):
-        return scale_of(unit)
-    hinted = unit or _SCALE_WORDS.search(heading.casefold()) or re.search(_SIGN + r"|[kmt]dkk|tkr", heading.casefold())
-    return None if factor != 1 and hinted else 1.0
-
-
-def speaks_of_scale(note: str) -> bool:
-    """Whether a title or note seems to give the unit of the table's numbers, as in "All costs in DKK '000"."""
-    text = note.casefold()
-    # "A cohort of 1,000" and "a budget of £2 million" are quantities, not units.
-    text = re.sub(r"(?<!\bin )(?<!\bi )(?<![(x×])(?<![\d.,])[1-9][\d.,]*\b\s*(?:million|mio|billion|bn|m\b)?", "", text)
-    return any(re.search(pattern, text) for _, pattern in _SCALES)
-
-
-def without_scale(heading: str) -> str:
-    for _, pattern in _SCALES:
-        heading = re.sub(pattern, " ", heading, flags=re.I)
-    return heading
 
 
 def without_unit(heading: str) -> str:
@@ -115,27 +78,47 @@ def without_unit(heading: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    rest = plain(re.sub(CURRENCY, " ", without_scale(text), flags=re.I))
-    return rest in {"", "in", "i", "years", "år"} or _KEY_OF.get(rest) == "effect"
+    rest = " ".join(word for word in scales.other_words(text) if word not in {"in", "i"})
+    return rest in {"", "years", "år", "per patient", "pr patient"} or _KEY_OF.get(rest) == "effect"
+
+
+def are_other_outcomes(first: str, second: str) -> bool:
+    """Whether two names are clearly of different outcomes, such as QALYs and life years."""
+
+    def family(name: str) -> str | None:
+        patterns = (
+            r"qaly|quality adjusted|kvalitetsjuster",
+            r"daly|disability adjusted",
+            r"life ?year|\bly[sg]?\b|leveår",
+        )
+        return next((pattern for pattern in patterns if re.search(pattern, plain(name))), None)
+
+    return len({family(first), family(second)} - {None}) == 2
+
+
+def is_about_money(text: str) -> bool:
+    words = {_KEY_OF.get(word) for word in plain(text).split()}
+    return "effect" not in words and ("cost" in words or re.search(CURRENCY, text, re.I) is not None)
 
 
 @lru_cache(maxsize=4096)
 def stem(heading: str) -> str:
-    """The heading in lower case, without its unit and words such as "total"."""
-    text = heading.casefold().replace("_", " ")[:300]
-    text = re.sub(
-        r"[(\[].*?[)\]]|,\s.*", lambda m: f" {m[0]} " if _QUALIFIER.search(m[0]) or _SPREAD.search(m[0]) else " ", text
-    )
-    text = re.sub(r"\b(?:per|pr)\.? (?:patient|person|[\d.,]+ ?\w*)|\b(?:19|20)\d\d\b", " ", text)
-    text = plain(re.sub(CURRENCY, " ", without_scale(text), flags=re.I).replace("/", " per ").replace("∆", "δ"))
-    return " ".join(re.sub(rf"\b(?:{_FILLERS})\b", " ", text).split())
+    """The heading in lower case, without its unit, its footnote mark and words such as "total"."""
+
+    def bracket(found: re.Match[str]) -> str:
+        return f" {found[0]} " if _QUALIFIER.search(found[0]) or SPREAD.search(plain(found[0])) else " "
+
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|[¹²³⁴_]", " ", heading[:300]).casefold().replace("∆", "δ")
+    text = re.sub(r"[(\[].*?[)\]]|,\s.*", bracket, text)
+    text = re.sub(r"(?:/ ?|\b(?:per|pr)\.? )(?:patient|person|[\d.,]+ ?\w*)", " ", text)
+    return " ".join(_FILLERS.sub(" ", " ".join(scales.other_words(text.replace("/", " per ")))).split())
 
 
 def key_of(heading: str) -> str | None:
     """The column that a heading names by one of the usual synonyms."""
     name = stem(heading)
-    if _SPREAD.search(name):
-        measured = _KEY_OF.get(" ".join(_SPREAD.sub(" ", name).split()))
+    if SPREAD.search(name):
+        measured = _KEY_OF.get(" ".join(SPREAD.sub(" ", name).split()))
         return f"{measured}_sd" if measured else None
     if heading.strip() == "#":
         return "draw"

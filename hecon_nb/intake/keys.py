@@ -72,7 +72,9 @@ class Layout(Keys):
     sheet: Name | None = Field(None, description="The sheet of a workbook")
     cells: Name | None = Field(None, description="The cells to read, such as B4:F20, with the headings on top")
     columns: dict[Name, Name] | None = Field(None, description="Your own headings, as in {cost: Total spend}")
-    scale: dict[Name, Amount] | None = Field(None, description="What to multiply a column by, as in {cost: 1000}")
+    scale: dict[Name, Annotated[Amount, Field(gt=0)]] | None = Field(
+        None, description="What to multiply a column by, as in {cost: 1000}"
+    )
     decimal: Literal[",", "."] | None = Field(None, description="The decimal mark, where a file does not show it")
     encoding: Name | None = Field(None, description="The code page of a text file, such as cp1250")
 

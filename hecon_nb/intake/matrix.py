@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from hecon_nb import limits
-from hecon_nb.errors import InputError, quoted, refuse
-from hecon_nb.intake.body import SUMMARY, Body, filled, is_gap, is_unit_row
+from hecon_nb.errors import InputError, listed, quoted, refuse
+from hecon_nb.intake import summaries
+from hecon_nb.intake.body import Body, filled, is_attempt, is_gap, is_unit_row
 from hecon_nb.intake.grid import Cell, Grid, Row, is_number, label, letters
-from hecon_nb.intake.headings import key_of, plain, without_unit
+from hecon_nb.intake.headings import REMARKS, key_of, plain, without_unit
 from hecon_nb.intake.keys import Layout
-from hecon_nb.intake.numbers import last_digit
 from hecon_nb.intake.table import HEADER_DEPTH
+from hecon_nb.intake.values import Values
 
-_REMARKS = re.compile(r"notes?|noter|comments?|remarks?|source|kilde|kommentar(?:er)?|bemærkning(?:er)?")
 # These head an index only above a count of the rows, for a strategy may be called No or Trial.
 _DOUBTFUL = {"", "no", "x", "n", "i", "id", "trial", "run", "index", "sample", "rep", "sim", "number", "row"}
 
 
 def _for_number(cell: Cell) -> bool:
-    return is_number(cell) or is_gap(cell)
+    return is_number(cell) or is_gap(cell) or cell in {"-", "–"}
 
 
 def _is_data(row: Row) -> bool:
@@ -68,59 +68,64 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     limits.at_most(width, limits.COLUMNS, "columns")
     limits.at_most(width * len(body.rows), limits.CELLS, "cells")
     body.skip_notes([c for c in range(width) if body.rows and is_number(body.cell(body.rows[0], c))] or range(width))
-    body.skip([row for row in body.rows if _is_summary(grid.rows[row])])
+    body.header += [""] * (width - len(body.header)) * (grid.separator is None)
+    indexes = _index_columns(body)
+    index = next((column for column in indexes if body.header[column]), indexes[0] if indexes else None)
+    summaries.skip_summary_draws(body, index)
     body.check_shape()
     limits.at_most(len(body.rows), limits.DRAWS + 1, "draws")
     body.header += [""] * (width - len(body.header))
-    index = _index_column(body)
-    columns = [column for column in range(width) if column != index and _holds_draws(body, column)]
+    columns = [column for column in range(width) if column not in indexes and _holds_draws(body, column, role)]
+    body.note_unused(columns)
     if not columns:
         raise InputError("it has no column of numbers. Give one column of draws for each name.")
     names = [without_unit(body.header[column]) for column in columns]
     if len(set(names)) < len(names):
         names = [body.header[column] for column in columns]
     refuse(f"the heading {quoted(n)} is given twice. Rename one." for n, count in Counter(names).items() if count > 1)
+    if "frame" not in grid.facts and all(map(is_number, names)) and any(not name.isdigit() for name in names):
+        raise InputError(f"its first row, {listed(names, 3)}, looks like a draw. Include the row of names in `cells`.")
     limits.at_most(max(map(len, names)), limits.NAME_LENGTH, "characters in a heading")
-    values = body.numbers(dict(zip(columns, names, strict=True)), index, role=role)
-    frame = pd.DataFrame(dict(zip(names, values.values(), strict=True)))
-    unnumbered = index is not None and body.cell(body.rows[-1], index) == ""
-    if "frame" not in grid.facts and _ends_in_means(frame, set_apart=unnumbered or body.follows_gap(body.rows[-1])):
-        body.skip(body.rows[-1:])
-        frame = frame.iloc[:-1]
+    values = np.column_stack(list(Values(body, dict(zip(columns, names, strict=True)), index, role).read().values()))
+    if "frame" not in grid.facts and (count := summaries.unlabelled_means(body, values, index)):
+        body.skip(body.rows[-count:])
+        values = values[:-count]
+    derived = summaries.derived_columns(names, values) if role in {"cost", "effect"} else []
+    frame = pd.DataFrame(values, columns=names).drop(columns=[names[at] for at in derived])
     if index is not None:
         frame.index = _draw_labels(body, index)
-    return frame, body, set(columns)
+    return frame, body, {column for at, column in enumerate(columns) if at not in derived}
 
 
-def _is_summary(row: Row) -> bool:
-    first = row[0] or next((cell for cell in row if cell != ""), "")
-    if not isinstance(first, str) or first[-1:].isdigit():
-        return False
-    return (first in {"2.5%", "97.5%", "2,5%", "97,5%"} and not str(row[-1]).endswith("%")) or bool(
-        SUMMARY.fullmatch(plain(first)) and not is_number(first) and not is_gap(first)
-    )
-
-
-def _index_column(body: Body) -> int | None:
+def _index_columns(body: Body) -> list[int]:
+    found = []
     for column, heading in enumerate(body.header):
-        if key_of(heading) != "draw" and plain(heading) not in _DOUBTFUL:
+        doubtful = plain(heading) in _DOUBTFUL and heading != "#"
+        if not doubtful and key_of(heading) != "draw":
             continue
-        cells = [cell for cell in body.column(column) if cell != ""]
-        if not cells:
-            continue
-        if plain(heading) not in _DOUBTFUL or heading == "#":
-            return column
-        digits = [re.sub(r"[.,\s]", "", label(cell)) for cell in cells]
-        if all(text.isdecimal() and len(text) < 10 for text in digits):
+        digits = (
+            [
+                re.sub(r"[.,\s]", "", label(cell))
+                for cell in body.column(column)
+                if cell != "" and not summaries.is_summary(cell)
+            ]
+            if doubtful
+            else []
+        )
+        if not doubtful and any(cell != "" for cell in body.column(column)):
+            found.append(column)
+        elif digits and all(text.isdecimal() and len(text) < 10 for text in digits):
             numbers = np.array([int(text) for text in digits])
             if counts_rows(np.sort(numbers)) or (not heading and column == 0 and (np.diff(numbers) > 0).all()):
-                return column
-    return None
+                found.append(column)
+    return found
 
 
-def _holds_draws(body: Body, column: int) -> bool:
+def _holds_draws(body: Body, column: int, role: str) -> bool:
     heading = body.header[column]
-    if heading and not _REMARKS.fullmatch(plain(heading)) and is_number(body.cell(body.rows[0], column)):
+    if REMARKS.fullmatch(plain(heading)) or (plain(heading) == "seed" and role != "parameter"):
+        return False
+    if heading and is_number(body.cell(body.rows[0], column)):
         return True
     cells = body.column(column)
     numeric = any(map(_for_number, cells))
@@ -131,23 +136,8 @@ def _holds_draws(body: Body, column: int) -> bool:
                 "with `cells`."
             )
         return False
-    if _REMARKS.fullmatch(plain(heading)):
-        return False
     # A column of gaps or of garbled numbers is still a strategy, and is refused cell by cell.
-    return numeric or all(not plain(str(cell)) or str(cell)[0].isdigit() for cell in cells)
-
-
-def _ends_in_means(frame: pd.DataFrame, *, set_apart: bool) -> bool:
-    """Whether the last row, though not labelled so, is the mean of the rows above it."""
-    if len(frame) < 3:
-        return False
-    above, last = frame.iloc[:-1].to_numpy(), frame.iloc[-1].to_numpy()
-    spread = above.std(axis=0)
-    slack = np.array([last_digit([value]) for value in last]) / 2 + 1e-9 * np.abs(last)
-    if not spread.any() or (np.abs(above.mean(axis=0) - last) > slack).any():
-        return False
-    chance = np.prod(np.minimum(slack[spread > 0] / spread[spread > 0], 1))
-    return set_apart or (len(frame) > 10 and bool(chance < 1e-5))
+    return numeric or all(cell == "" for cell in cells) or any(is_attempt(cell) for cell in cells if cell != "")
 
 
 def _draw_labels(body: Body, column: int) -> pd.Index:

@@ -174,4 +174,7 @@ def _grid(content: bytes, layout: Layout) -> grids.Grid:
 def _with_outcome(wanted: Sequence[Wanted], layout: Layout) -> list[Wanted]:
     """The effect may be headed by the outcome's own name."""
     outcome = getattr(layout, "outcome", None)
-    return [replace(c, synonyms=(*c.synonyms, outcome)) if outcome and c.key == "effect" else c for c in wanted]
+    return [
+        replace(c, synonyms=(*c.synonyms, outcome)) if outcome and c.key in {"effect", "effect_sd"} else c
+        for c in wanted
+    ]

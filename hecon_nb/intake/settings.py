@@ -20,7 +20,9 @@ class Shared(Keys):
     threshold: Amount | None = Field(None, description="λ, the most that one unit of outcome may cost")
     budget: Amount | None = Field(None, description="The money there is to spend")
     seed: Count = Field(1, description="The seed of all random draws")
-    language: Name = Field("en", description="The language of headings, findings and numbers: en or da")
+    language: Annotated[Name, AnyCase] = Field(
+        "en", description="The language of headings, findings and numbers: en or da"
+    )
 
 
 class Settings(Layout, Shared):

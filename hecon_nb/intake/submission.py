@@ -15,6 +15,7 @@ from hecon_nb.intake.keys import AnyCase, Count, Keys, Name, OneOrMore, validate
 from hecon_nb.intake.numbers import CURRENCY_CODES
 from hecon_nb.intake.profile import Profile, load_profile
 from hecon_nb.intake.reader import Reader, Reading
+from hecon_nb.intake.scales import currency_code
 from hecon_nb.intake.settings import Settings, Shared
 
 FORMAT = 1
@@ -100,9 +101,11 @@ def locate(path: Path) -> Path:
     """The submission file that a path means."""
     path = path.absolute()
     if path.is_dir():
-        for name in resources.SUBMISSION_NAMES:
-            if (path / name).exists():
-                return path / name
+        name = resources.submission_among(entry.name for entry in path.iterdir())
+        if name and name.lower().endswith(".txt"):
+            raise InputError(f"{path / name} has the ending .txt, which Notepad adds. Rename it submission.yaml.")
+        if name:
+            return path / name
         raise InputError(f"{path} holds no submission.yaml. Start one with `hecon new`.")
     if not path.is_file():
         raise InputError(f"{path}: there is no such file or folder.")
@@ -116,6 +119,9 @@ def load(path: Path, *, trust: bool, problems: list[str] | None = None) -> Submi
     keys = reader.yaml(file.name)
     found: list[str] = []
     front = _front(keys, file.name, found)
+    found += [f"{file.name}: {problem}" for problem in _other_currencies(keys, front.currency)]
+    if keys.get("confidential", "") is None:
+        found.append(f"{file.name}: `confidential` is empty. Write [cost], [effect] or both, or remove the key.")
     with located(file.name):
         profile = load_profile(front.profile, reader)
         refuse(_unknown_defaults(profile))
@@ -140,10 +146,20 @@ def load(path: Path, *, trust: bool, problems: list[str] | None = None) -> Submi
     return Submission(file, trust, front, profile, appraisals, catalogue, reader.readings)
 
 
-def _writes_commas(*blocks: dict[str, Any]) -> str | None:
+def _writes_commas(keys: dict[str, str]) -> str | None:
     """The decimal mark that the author is likely to use in the YAML file itself."""
-    stated = next((block["decimal"] for block in blocks if block.get("decimal") in {",", "."}), None)
-    return stated or ("," if any(block.get("language", "en") not in {"en", None} for block in blocks) else None)
+    if keys.get("language", "en").lower() != "en":
+        return ","
+    return keys.get("decimal")
+
+
+def _other_currencies(keys: dict[str, Any], currency: object) -> list[str]:
+    wanted = currency_code(str(currency or ""))
+    return [
+        f"`{key}`: {quoted(keys[key])} is not in {currency}, the `currency`. Convert it."
+        for key in ("threshold", "thresholds", "budget", "budgets")
+        if wanted and currency_code(str(keys.get(key) or "")) not in {None, wanted}
+    ]
 
 
 def _front(keys: dict[str, Any], name: str, problems: list[str]) -> Front:
@@ -218,6 +234,7 @@ def _appraisal(
                 del values[key]
     texts = {key: value for key, value in (values | own).items() if isinstance(value, str)}
     settings = validate(model, values | own, _writes_commas(texts))
+    refuse(_other_currencies(own, settings.currency))
     if all(getattr(settings, key) is None for key in model.inputs):
         raise InputError(f"it has no input. Give {' or '.join(f'`{key}`' for key in model.inputs)}.")
     return Appraisal(name, identity.type, settings, identity.notebook)

@@ -1,5 +1,6 @@
 """Tables whose columns are known by name, such as strategy, cost and effect."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,10 +8,12 @@ import pandas as pd
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, refuse, suggestion
-from hecon_nb.intake.body import MEAN, SUMMARY, TOTAL, Body, filled
+from hecon_nb.intake import summaries
+from hecon_nb.intake.body import Body, filled
 from hecon_nb.intake.grid import Grid, Unusable, is_number, label
-from hecon_nb.intake.headings import Wanted, key_of, plain, stem
+from hecon_nb.intake.headings import SPREAD, Wanted, are_other_outcomes, key_of, plain, stem
 from hecon_nb.intake.keys import Layout
+from hecon_nb.intake.values import Values
 
 Candidates = dict[str, list[int]]
 HEADER_DEPTH = 500
@@ -45,7 +48,7 @@ def _candidates(header: list[str], wanted: Sequence[Wanted], layout: Layout) -> 
     taken = {at for found in named.values() for at in found}
     for column in wanted:
         # Beside "Cost", a "Total cost" may well be the one that is meant.
-        if named[column.key] and (column.key != "cost" or column.key in stated):
+        if named[column.key] and (column.key not in {"cost", "effect"} or column.key in stated):
             continue
         free = [(at, heading) for at, heading in enumerate(header) if heading and at not in taken]
         own = {
@@ -53,8 +56,40 @@ def _candidates(header: list[str], wanted: Sequence[Wanted], layout: Layout) -> 
         }
         usual = [] if column.key in stated else [at for at, heading in free if key_of(heading) == column.key]
         alike = [at for at, heading in free if stem(heading) in own - {""}]
+        if column.key == "effect_sd" and column.key not in stated:
+            usual += [at for at, h in free if at not in usual and SPREAD.search(stem(h)) and _measured(h) in own - {""}]
+            alike = []
+        if column.key == "effect" and named["effect"]:
+            usual = []  # Other outcomes may stand beside it, but not the one that `outcome` names.
         named[column.key] += usual if column.key == "cost" and usual else alike or usual
     return named
+
+
+def _measured(heading: str) -> str:
+    """What a standard deviation's heading says that it is of."""
+    return " ".join(SPREAD.sub(" ", stem(heading)).split())
+
+
+def _unread_spreads(body: Body, keys: list[str], at: dict[str, int]) -> Iterator[str]:
+    """A standard deviation that went unrecognised would pass for no uncertainty at all."""
+    missing = [key for key in ("cost_sd", "effect_sd") if key in keys and key not in at]
+    unused = [heading for column, heading in enumerate(body.header) if column not in at.values()]
+    for heading in unused if missing else []:
+        spread = SPREAD.search(stem(heading)) or re.search(r"\b(?:varian(?:ce|s)|var)\b", stem(heading))
+        if spread and _measured(heading) not in {stem(other) for other in unused if other != heading} - {""}:
+            yield (
+                f"it is not clear what {quoted(heading)} is the standard deviation of. Say so, as in "
+                f"`columns: {{{missing[0]}: {heading}}}`, or remove it. A variance needs its square root taken."
+            )
+
+
+def _other_outcome(heading: str, layout: Layout) -> Iterator[str]:
+    outcome = getattr(layout, "outcome", None) or ""
+    if "effect" not in (layout.columns or {}) and are_other_outcomes(heading, outcome):
+        yield f"the effect is headed {quoted(heading)}, but `outcome` is {outcome}. Correct one of them."
+    averted = re.search("avert|avoid|undgå", f"{heading} {outcome}", re.I)
+    if stem(heading) in {"daly", "dalys"} and "better" not in layout.model_fields_set and not averted:
+        yield f"{quoted(heading)} may be a burden or a gain. Write `better: lower`, or `better: higher` if averted."
 
 
 def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd.DataFrame, Body, set[int]]:
@@ -72,11 +107,17 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     present = [column for column in wanted if column.key in at]
     numeric = {at[column.key]: column.key for column in present if not column.text}
     names = at.get("strategy", next((at[column.key] for column in present if column.text), None))
-    if numeric:
-        body.skip_notes(list(numeric))
-    _skip_summaries(body, at.get("draw"), names, numeric)
+    body.skip_notes(list(numeric) or [place for place in at.values() if place != names])
+    if "draw" in at:
+        summaries.skip_summary_draws(body, at["draw"])
+    if numeric and "frame" not in grid.facts:
+        summaries.skip_summary_strategies(body, names, numeric)
     body.check_shape()
-    values = body.numbers(numeric, names, [at[column.key] for column in present if column.blank])
+    body.note_unused(at.values())
+    refuse(_unread_spreads(body, keys, at))
+    if "effect" in at:
+        refuse(_other_outcome(body.header[at["effect"]], layout))
+    values = Values(body, numeric, names).read([at[column.key] for column in present if column.blank])
     data = {c.key: [label(x) for x in body.column(at[c.key])] if c.text else values[at[c.key]] for c in present}
     frame = pd.DataFrame(data)
     refuse(problem for column in present for problem in _faults(body, column, at[column.key], frame[column.key], names))
@@ -108,29 +149,6 @@ def _settle_columns(body: Body, wanted: Sequence[Wanted], candidates: Candidates
     return at
 
 
-def _skip_summaries(body: Body, draw: int | None, names: int | None, numeric: dict[int, str]) -> None:
-    if draw is not None:
-        words = {cell for cell in set(body.column(draw)) if not is_number(cell) and SUMMARY.fullmatch(plain(str(cell)))}
-        body.skip([row for row in body.rows if body.cell(row, draw) in words])
-    if "frame" in body.grid.facts or not numeric:
-        return
-    while len(body.rows) > 1:
-        last = body.rows[-1]
-        name = label(body.cell(last, names)) if names is not None else ""
-        name = name or label(filled(body.grid.rows[last])[0])
-        if TOTAL.fullmatch(plain(name)):
-            # A strategy can be called Total, so the row has to prove that it is a sum.
-            values = body.numbers(numeric, names, list(numeric))
-            if not any(np.isclose(v[:-1].sum(), v[-1], rtol=2e-3) and v[-1] for v in values.values()):
-                raise InputError(
-                    f"row {body.grid.row_number(last)} is called {quoted(name)} but is not the sum of the rows above. "
-                    "If it is data, give it a longer name; if not, leave it out with `cells`."
-                )
-        elif not (MEAN.fullmatch(plain(name)) or plain(name) in {"median", "sd", "standard deviation"}):
-            return
-        body.skip([last])
-
-
 def _faults(body: Body, wanted: Wanted, column: int, values: pd.Series, names: int | None) -> Iterator[str]:
     checks = []
     if wanted.text:
@@ -147,7 +165,14 @@ def _faults(body: Body, wanted: Wanted, column: int, values: pd.Series, names: i
         checks.append((values < wanted.low, f"{{}} is below {wanted.low:g}, the least it can be. Correct it."))
     if wanted.high is not None:
         checks.append((values > wanted.high, f"{{}} is above {wanted.high:g}, the most it can be. Correct it."))
+    if wanted.key == "group":
+        first = values.groupby(values.str.casefold()).transform("first")
+        checks.append((values != first, "{} differs from an earlier group only in case. Spell a group one way."))
     if wanted.whole:
+        grouped = [
+            body.decimal == "." and re.fullmatch(r"[1-9]\d{0,2}\.000", str(c)) is not None for c in body.column(column)
+        ]
+        checks.append((np.array(grouped), "{} may be a count in thousands. Write it without the point."))
         checks.append((values % 1 > 0, "{} is not a whole number. Correct it."))
     for faulty, message in checks:
         for index in np.flatnonzero(faulty)[:100]:

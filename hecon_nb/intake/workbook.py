@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, suggestion
-from hecon_nb.intake.grid import Grid, Row, Unusable, column_index, from_values
+from hecon_nb.intake.grid import Grid, Unusable, column_index, from_values
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 NEVER_CALCULATED = Unusable("a formula with no saved value (open the workbook in Excel, calculate and save it)")
@@ -19,7 +19,7 @@ Faults = dict[tuple[int, int], Unusable]
 
 def from_workbook(content: bytes, sheet: str | None) -> Grid:
     try:
-        name, rows = _read_xls(content, sheet) if content.startswith(OLE) else _read_zipped(content, sheet)
+        return _read_xls(content, sheet) if content.startswith(OLE) else _read_zipped(content, sheet)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A damaged file can fail anywhere in its reader, even as a Rust panic.
@@ -27,7 +27,6 @@ def from_workbook(content: bytes, sheet: str | None) -> Grid:
             f"it cannot be opened as a workbook ({quoted(error)}). It may be damaged or have a password. "
             "Save it again as xlsx."
         ) from None
-    return Grid(rows, {"sheet": name})
 
 
 def _choose(names: list[str], wanted: str | None, filled: Callable[[str], bool]) -> str:
@@ -42,10 +41,12 @@ def _choose(names: list[str], wanted: str | None, filled: Callable[[str], bool])
     raise InputError(f"`sheet`: it has no sheet called {quoted(wanted)}. {suggestion(wanted, names)}")
 
 
-def _read_xls(content: bytes, wanted: str | None) -> tuple[str, list[Row]]:
+def _read_xls(content: bytes, wanted: str | None) -> Grid:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, ragged_rows=True, on_demand=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=content, ragged_rows=True, on_demand=True, formatting_info=True, logfile=io.StringIO()
+    )
     name = _choose(book.sheet_names(), wanted, lambda name: book.sheet_by_name(name).nrows > 0)
     special: dict[int, Callable[[int], object]] = {
         xlrd.XL_CELL_ERROR: lambda code: Unusable(f"the error {xlrd.error_text_from_code.get(code, '')}"),
@@ -53,10 +54,11 @@ def _read_xls(content: bytes, wanted: str | None) -> tuple[str, list[Row]]:
         xlrd.XL_CELL_BOOLEAN: bool,
     }
     rows = book.sheet_by_name(name).get_rows()
-    return name, [from_values(special[c.ctype](c.value) if c.ctype in special else c.value for c in r) for r in rows]
+    cells = [from_values(special[c.ctype](c.value) if c.ctype in special else c.value for c in r) for r in rows]
+    return Grid(cells, {"sheet": name}, [form.format_str or "" for form in book.format_map.values()])
 
 
-def _read_zipped(content: bytes, wanted: str | None) -> tuple[str, list[Row]]:
+def _read_zipped(content: bytes, wanted: str | None) -> Grid:
     from python_calamine import CalamineWorkbook
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -66,18 +68,22 @@ def _read_zipped(content: bytes, wanted: str | None) -> tuple[str, list[Row]]:
             surveys = _survey_ods(archive.open("content.xml"))
             name = _choose(list(surveys), wanted, lambda name: surveys[name].extent > 0)
             survey = surveys[name]
+            styles = [part for part in ("content.xml", "styles.xml") if part in archive.namelist()]
+            formats = ["display-factor" for part in styles if b"display-factor" in archive.read(part)]
         else:
             parts = dict(_xlsx_sheets(archive))
             name = _choose(list(parts), wanted, lambda n: bool(re.search(rb"[<:](v|is|f)>", archive.read(parts[n]))))
             stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) is not None
             survey = _survey_xlsx(archive.open(parts[name]), stale)
+            styled = _elements(archive.open("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else ()
+            formats = [style.get("formatCode", "") for element, style, _ in styled if element == "numFmt"]
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(name)
     rows = [from_values(row) for row in sheet.to_python(skip_empty_area=False)] if survey.extent else []
     for (row, column), fault in survey.faults.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = fault
-    return name, rows
+    return Grid(rows, {"sheet": name}, formats)
 
 
 class _Survey:
@@ -162,7 +168,7 @@ def _survey_xlsx(part: IO[bytes], stale: bool) -> _Survey:
 
 def _survey_ods(part: IO[bytes]) -> dict[str, _Survey]:
     surveys: dict[str, _Survey] = {}
-    survey, row, column, width, shown = _Survey(), 0, 0, 0, ""
+    survey, row, column, width, shown = _Survey(), 0, 0, 0, None
     for name, attributes, text in _elements(part):
         if name == "p":
             shown = text
@@ -170,10 +176,10 @@ def _survey_ods(part: IO[bytes]) -> dict[str, _Survey]:
             kind = attributes.get("value-type")
             if kind == "error":
                 survey.faults[row, column] = Unusable(f"the error {shown}")
-            elif "formula" in attributes and not kind and not shown:
+            elif "formula" in attributes and not kind and shown is None:
                 survey.faults[row, column] = NEVER_CALCULATED
             column += int(attributes.get("number-columns-repeated", 1))
-            width, shown = column if kind or shown or "formula" in attributes else width, ""
+            width, shown = column if kind or shown or "formula" in attributes else width, None
         elif name == "table-row":
             row += int(attributes.get("number-rows-repeated", 1))
             survey.reach(row if width else 0, width)

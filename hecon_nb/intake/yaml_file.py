@@ -29,6 +29,8 @@ def compose(text: str) -> Any:
         return yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        if re.search(r"decimal: *,", text):
+            raise InputError(f'{line}a comma needs quotes. Write decimal: ","') from None
         raise InputError(
             f"{line}this is not valid YAML ({error.problem}). Indent with spaces, not tabs, and put text "
             "that holds a colon, or a path with backslashes, in single quotes."

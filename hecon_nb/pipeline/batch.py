@@ -12,13 +12,15 @@ from hecon_nb.errors import InputError, RunError
 from hecon_nb.pipeline import docket, freshness, kernel, publish, run
 from hecon_nb.pipeline.docket import Entry
 
+_RESERVED = {"redacted", "index.html", "index.xlsx"}
+
 
 def find(folder: Path, out: Path) -> dict[str, Path]:
     """Each submission's file, by the name of its dossier's folder."""
     found = {}
     for place, folders, names in os.walk(folder):
         folders[:] = sorted(n for n in folders if not n.startswith(".") and Path(place, n).resolve() != out.resolve())
-        if name := next((name for name in resources.SUBMISSION_NAMES if name in names), None):
+        if name := resources.submission_among(names):
             found[Path(place).relative_to(folder).as_posix()] = Path(place, name).absolute()
     if not found:
         raise InputError(f"{folder} holds no submission.yaml, in itself or below. Name a folder of submissions.")
@@ -55,8 +57,10 @@ def run_batch(
     }
 
     def work(build: Any, name: str) -> Entry:
+        if _RESERVED & set(name.lower().split("/")):
+            return Entry(name, "refused", problem="Its folder has a name that a dossier or the index needs. Rename it.")
         try:
-            built = build(submissions[name], options)
+            built = build(submissions[name].parent, options)
             if not isinstance(built, run.Built):
                 return Entry(name, "refused" if built.bad_input else "failed", problem=built.message)
             run.deliver(built, submissions[name].parent, out / name)

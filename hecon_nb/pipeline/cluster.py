@@ -56,11 +56,11 @@ def connected(address: str) -> Iterator[tuple[Builder, int]]:
     except (OSError, ValueError) as error:
         raise RunError(f"No Dask scheduler answers at {address} ({error}).") from None
 
-    def build(path: Path, options: run.Options) -> run.Built | Failure:
-        paths = freshness.folder_files(path.parent)
+    def build(folder: Path, options: run.Options) -> run.Built | Failure:
+        paths = freshness.folder_files(folder)
         if sum(file.stat().st_size for file in paths) > MOST_BYTES:
             return Failure(f"Its folder is past the limit of {MOST_BYTES:,} bytes for a cluster.", bad_input=True)
-        files = {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in paths}
+        files = {file.relative_to(folder).as_posix(): file.read_bytes() for file in paths}
         # Part of the task itself, so that the scheduler can hand it to another worker if this one dies.
         future = client.submit(_Task(files, options), key=f"hecon-{uuid4()}")
         idle = 0

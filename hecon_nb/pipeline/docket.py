@@ -39,7 +39,9 @@ def _reason(entry: Entry, file: Path) -> str:
 
     with suppress(InputError):
         if "confiden" not in Reader(file.parent, False).text(file.name).lower():
-            return entry.problem
+            # A key that is not understood may have been meant to say so.
+            unknown = [line for line in entry.problem.splitlines() if "there is no such key" in line]
+            return "\n".join(unknown) or entry.problem
     cause = "It reached the time limit." if "time limit" in entry.problem else "It could not be rendered."
     cause = "Its input has problems." if entry.state == "refused" else cause
     return f"{cause} The details may be confidential; hecon run on its folder gives them."

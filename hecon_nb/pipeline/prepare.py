@@ -55,7 +55,9 @@ def prepare(path: Path, *, trust: bool, follow_sources: bool = False) -> Prepare
                 _note_files(appraisal, reader)
     for section, name in front.prose.items():
         with collecting(problems):
-            prepared.prose[section] = prose.read_file(name, reader, citations=front.bibliography is not None)
+            prepared.prose[section] = prose.read_file(
+                name, reader, citations=front.bibliography is not None, confidential=bool(front.confidential)
+            )
     if front.bibliography:
         with collecting(problems):
             prepared.references = prose.add_references(prepared.prose, front.bibliography, reader, front.language)

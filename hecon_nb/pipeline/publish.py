@@ -78,7 +78,13 @@ def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any], rec
                 raise
     except OSError as error:
         raise RunError(_explain(error, out)) from None
-    return [f"{out / name} had been changed by hand, and is kept as {Path(new).name}." for name, new in kept.items()]
+    strays = [
+        path for path in (out / "redacted").glob("*") if f"redacted/{path.name}" not in files and record == MANIFEST
+    ]
+    warnings = [f"{path} was not written by hecon, and is not redacted. Move it before you publish." for path in strays]
+    return warnings + [
+        f"{out / name} had been changed by hand, and is kept as {Path(new).name}." for name, new in kept.items()
+    ]
 
 
 def _plan(out: Path, files: Mapping[str, bytes], record: str) -> tuple[list[str], dict[str, str]]:
@@ -93,7 +99,7 @@ def _plan(out: Path, files: Mapping[str, bytes], record: str) -> tuple[list[str]
     for name, written in ours.items():
         if (found := file_digest(out / name)) == written:
             replaced.append(name)
-        elif found and name in files:
+        elif found and (name in files or name.startswith("redacted/")):
             # Beside the dossier, since redacted/ must hold only what a run has redacted.
             path = PurePosixPath(name.replace("/", "-"))
             names = (f"{path.stem} (edited{f' {n}' * (n > 1)}){path.suffix}" for n in count(1))

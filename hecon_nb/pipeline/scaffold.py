@@ -31,7 +31,7 @@ def new_submission(folder: Path, kinds: Sequence[str]) -> Path:
         keys = "\n".join(files.pop("appraisal.yaml").decode().splitlines())
         text += f"  - type: {kind}\n{textwrap.indent(keys, '    ')}\n"
     files["submission.yaml"] = text.encode()
-    taken = (name for name in [*files, *resources.SUBMISSION_NAMES] if os.path.lexists(folder / name))
+    taken = (name for name in [*files, "submission.yml"] if os.path.lexists(folder / name))
     refuse(f"{folder / name} exists already, so nothing was written. Choose another folder." for name in taken)
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():

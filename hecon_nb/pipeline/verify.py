@@ -20,7 +20,7 @@ class Verdict:
     inputs: list[str]
     results: list[str]
     files: list[str]
-    software: list[str]
+    remarks: list[str]
 
     @property
     def agrees(self) -> bool:
@@ -33,7 +33,7 @@ class Verdict:
                 lines.append(f"The {name} {'differ:' if found else 'are the same.'}")
             lines += [f"  {line}" for line in found[:MOST_LINES]]
             lines += [f"  ... and {len(found) - MOST_LINES:,} more"] * (len(found) > MOST_LINES)
-        return "\n".join([*lines, *self.software, "Verified." if self.agrees else "Not verified."])
+        return "\n".join([*lines, *self.remarks, "Verified." if self.agrees else "Not verified."])
 
 
 def verify(out: Path, submission: Path | None, *, trust: bool, report: Callable[[str, float], None]) -> Verdict:
@@ -60,7 +60,20 @@ def verify(out: Path, submission: Path | None, *, trust: bool, report: Callable[
         for name, now in fresh["versions"].items()
         if versions.get(name) != now
     ]
-    return Verdict(changed, list(_differences(tables, fresh["appraisals"], bool(software))), files, software)
+    results = list(_differences(tables, fresh["appraisals"], bool(software)))
+    if not results and not software:
+        said = {name: appraisal.get("findings") for name, appraisal in stored["appraisals"].items()}
+        results = [
+            f"the findings of {n} are not those recomputed"
+            for n, now in fresh["appraisals"].items()
+            if said[n] != now["findings"]
+        ]
+    unchecked = (
+        []
+        if manifest["files"]
+        else [f"Only results.json was checked: without {publish.MANIFEST}, the documents cannot be."]
+    )
+    return Verdict(changed, results, files, software + unchecked)
 
 
 def _differences(stored: dict[str, Any], fresh: dict[str, Any], other_version: bool) -> Iterator[str]:
@@ -84,4 +97,9 @@ def _cells(table: str, then: list[Any], now: list[dict[str, Any]], other_version
             numbers = all(isinstance(item, (int, float)) for item in (was, value))
             if not (math.isclose(was, value, rel_tol=TOLERANCE, abs_tol=1e-12) if numbers else was == value):
                 row = new.get("strategy", next(iter(new.values())))
-                yield f"{table}, row {number} ({row}), {column}: {was} in the dossier, {value} recomputed"
+                place = f"{table}, row {number} ({row}), {column}"
+                yield f"{place}: {_shown(was)} in the dossier, {_shown(value)} recomputed"
+
+
+def _shown(value: object) -> str:
+    return "nothing" if value is None else f"{value:.11g}" if isinstance(value, float) else str(value)

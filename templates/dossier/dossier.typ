@@ -104,6 +104,8 @@
     block(width: 100%, fill: if item.at("marked", default: false) { yellow } else { luma(246) }, inset: 7pt, raw(item.text, block: true))
   } else if item.kind == "prose" {
     let rule = line(length: 100%, stroke: 0.4pt)
+    show table.cell.where(y: 0): strong
+    set table(fill: (x, y) => if y == 0 { tint })
     eval(item.markup, mode: "markup", scope: (horizontalrule: rule, divider: () => rule))
     parbreak()
   }

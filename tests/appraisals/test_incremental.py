@@ -57,3 +57,10 @@ def test_claims_that_rounding_cannot_explain_are_listed(tmp_path):
     assert table.taken_against[0] == "A"
     precise = DATA.assign(effect=DATA.effect + 0.001)
     assert verdicts(tmp_path, "strategy,icer\nC,1701\n", precise).verdict.tolist() == ["differs"]
+
+
+def test_no_claimed_icer_goes_unread(tmp_path):
+    text = 'Intervention,ICER (DKK/QALY)\nB,"DKK 3,286 per QALY"\nE,Dominated (by C)\nSource: own calculations\n'
+    assert verdicts(tmp_path, text).verdict.tolist() == ["agrees", "agrees"]
+    with pytest.raises(hn.InputError, match="would go unchecked"):
+        verdicts(tmp_path, "Intervention,Price per cure,Status\nB,5,frontier\n")

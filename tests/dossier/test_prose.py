@@ -22,7 +22,7 @@ def png(colour="red"):
 
 def test_prose_takes_its_place_with_images_references_and_cited_values(tmp_path):
     files = {
-        "text/p.md": "# Views\n\nPatients agree [@murray].[^1]\n\n![A survey](survey.png)\n\n[^1]: A footnote.",
+        "text/p.md": "# Views\n\n5*3*2 agree [@murray].[^1]\n\n![A survey](survey.png)\n\n[^1]: A footnote.",
         "text/survey.png": png(),
         "e.md": "B costs {{ incremental/incremental/B/icer }} a QALY.\n\n"
         "| a | b |\n|---|---|\n| 1 | 2 |\n\n---\n\n- one\n- two",
@@ -36,7 +36,7 @@ def test_prose_takes_its_place_with_images_references_and_cited_values(tmp_path)
     built = build(submit(tmp_path, files=files, **keys), FORMATS)
     parts = (
         "1 Patient perspective Views",
-        "(Murray 2000)",
+        "5*3*2 agree (Murray 2000)",
         "Figure 1. A survey",
         "2 Health economics B costs 3,286 a QALY",
         "Generalized Analysis",
@@ -62,6 +62,13 @@ def test_prose_takes_its_place_with_images_references_and_cited_values(tmp_path)
         ("[price\n\nlist]{.confidential}", "not complete"),
         ("text\n::: confidential\nprice\n:::", "not complete"),
         ("# Price {.confidential}", "means nothing"),
+        ("[price]{confidential}", "no effect"),
+        ("text\n\n    [price]{.confidential}", "no effect"),
+        ('<span class="confidential">price</span>', "no effect"),
+        ("a[^1]\n\n::: confidential\n[^1]: price\n:::", "outside its confidential block"),
+        ("[price]{.confidential}", "no redacted copy is asked for"),
+        ("{{ incremental.incremental.B.icer }}", "cited value is mistyped"),
+        ("`{{ incremental/incremental/B/icer }}`", "cited value is mistyped"),
         ("[@nobody]", "no entry 'nobody'"),
     ],
 )
@@ -85,7 +92,8 @@ def test_nothing_that_depends_on_a_price_reaches_the_redacted_copies(tmp_path):
         prose = (
             f"B gives {{{{ incremental/incremental/B/effect }}}} QALYs for {{{{ incremental/incremental/B/cost }}}}, "
             f"[a list price of {price}[^n]]{{.confidential}}.\n\n::: confidential\n# At {price}\n\nA rebate.\n:::\n\n"
-            f"![Price {price}](price.png)\n\n![Pathway](path.png){{.public}}\n\n[^n]: Or {price + 1}."
+            f"![Price {price}](price.png)\n\n![Pathway](path.png){{.public}}\n\n"
+            f"[^n]: Or {price + 1}.\n\n<!-- {price} -->"
         )
         files = {
             "data.csv": ANNEX.replace("403000", str(price)),

@@ -30,6 +30,17 @@ def read(folder, **texts):
         {"costs": COSTS + "\n12.17,23\n", "effects": EFFECTS},
         {"costs": "Old (£000s),New (£000s)\n0.0105,0.02\n0.011,0.022\n0.015,0.027\n", "effects": EFFECTS},
         {"costs": "run,Old,New\n3,15,27\n1,10.5,20\n2,11,22\n", "effects": "run,Old,New\n1,1,2\n2,3,4\n3,5,6\n"},
+        {"costs": COSTS, "effects": "Total QALYs New,Total QALYs Old\n2,1\n4,3\n6,5\n"},
+        {"costs": COSTS + "12.17,23,Mean\n2,3,SD\n", "effects": EFFECTS + "\n3,4\n2,2\n"},
+        {
+            "costs": COSTS + "Mean,\n12.17,23\n",
+            "effects": "Run,Old,New\n1,1,2\n2,3,4\n3,5,6\nPSA mean,3,4\nP97.5,5,6\n",
+        },
+        {
+            "costs": ",Iteration,Seed,Old,New,Incremental\n0,1,7,10.5,20,9.5\n1,2,9,11,22,11\n2,3,4,15,27,12\n",
+            "effects": EFFECTS,
+        },
+        {"data": "Costs and QALYs\nOld QALYs,Old cost,Effekt New,Omkostning New\n1,10.5,2,20\n3,11,4,22\n5,15,6,27\n"},
         {"data": "e.Old,c.Old,e.New,c.New\n1,10.5,2,20\n3,11,4,22\n5,15,6,27\n"},
         {
             "data": "Iteration,Arm,Costs,QALYs\n2,Old,11,3\n1,New,20,2\n1,Old,10.5,1\n"
@@ -63,6 +74,12 @@ def test_a_strategy_may_be_called_no(tmp_path):
         ({"costs": COSTS.replace("22", "Inf"), "effects": EFFECTS}, "'Inf' is not a finite number"),
         ({"costs": COSTS.replace("10.5,20", "NA,NA"), "effects": EFFECTS}, "row 2, column 'Old': 'NA'"),
         ({"costs": "Old,New\n1,NA\n2,NA\n3,NA\n", "effects": EFFECTS}, "column 'New'"),
+        ({"costs": "Iteration,Old,New\n1,1,2\n2,3,4\n3,5,6\nOdd,1,1\n", "effects": EFFECTS}, "neither a draw's number"),
+        ({"costs": COSTS.replace("10.5,20", "-,-"), "effects": EFFECTS}, "'-' is not"),
+        ({"costs": "Old,New\n1,DKK 3k\n2,DKK 4k\n3,x\n", "effects": EFFECTS}, "'DKK 3k' is not"),
+        ({"costs": COSTS, "effects": "QALYs in thousands\n" + EFFECTS}, "scale"),
+        ({"data": "strategy,cost,effect,cost sd,SD\nA,1,1,1,1\n"}, "what 'SD' is the standard deviation of"),
+        ({"data": "strategy,cost,effect,cost sd\nA,100,1,20%\n"}, "in percent but its mean is not"),
         ({"costs": "1,2\n3,4\n5,6\n", "effects": EFFECTS}, "no row of names"),
         ({"costs": "A,B\n1,2\n", "effects": "A,B\n1,2\n"}, "single draw"),
         ({"data": "draw,strategy,cost,effect\n1,A,1,1\n2,A,1,1\n1,B,1,1\n"}, "draw 2 of 'B' is missing"),
@@ -85,3 +102,11 @@ def test_the_quick_way_through_a_long_file_reads_and_refuses_the_same(tmp_path, 
         broken = "\r\n".join([*lines[:100], damage, *lines[101:]]).translate(dialect)
         with pytest.raises(InputError, match="row 101"):
             read(tmp_path, costs=broken, effects=text)
+
+
+def test_headings_are_held_against_the_submissions_outcome_and_currency(tmp_path):
+    (tmp_path / "t").write_text("Strategy,Cost (EUR),Cures,Cost SD,Cures st. dev.\nA,10,5,1,2\n")
+    settings = DrawSettings(data="t", outcome="Cures", currency="€")
+    assert read_draws(settings, Reader(tmp_path, False)).effect.std() == pytest.approx(2, rel=0.05)
+    with pytest.raises(InputError, match="is in EUR, but `currency` is DKK"):
+        read_draws(settings.model_copy(update={"currency": "DKK"}), Reader(tmp_path, False))

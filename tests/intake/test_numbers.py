@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hecon_nb.intake import headings, numbers
+from hecon_nb.intake import headings, numbers, scales
 
 
 @pytest.mark.parametrize(
@@ -85,12 +85,20 @@ def test_an_amount_that_reads_two_ways_is_refused(text, decimal):
             for unit in ("DKK '000", "(£000s)", "(1.000 kr.)", "(t.kr.)", "tDKK", "in thousands", "(k€)")
         ),
         *((f"Cost {unit}", 1e6) for unit in ("(£m)", "(mio. kr.)", "(USD millions)", "MDKK", "(1,000,000)")),
+        *(
+            (f"Cost ({unit})", 1e3)
+            for unit in ("tusindkr.", "DKKt", "AUD k", "thous.", "2023 000s", "x1000", "€ 1,000")
+        ),
+        *((f"Cost ({unit})", 1e6) for unit in ("$MM", "£'m", "DKKmio", "miokr", "MGBP", "¥m", "1E6 DKK", "10^6 USD")),
+        *((f"Cost ({unit})", 1e9) for unit in ("$B", "Mrd. EUR")),
+        *((f"Cost ({unit})", 1) for unit in ("mean of 1000 runs", "n=1000", "2000 USD")),
+        *((f"Cost ({unit})", None) for unit in ("1000 patients", "in K", "øre", "10 mio. kr.", "tens of thousands")),
         *((f"Cost {unit}", 1) for unit in ("(DKK)", "(2021 USD)", "per patient")),
         *((f"Cost {unit}", None) for unit in ("per 1,000 patients", "(x100)", "(m)", "(10,000 DKK)")),
     ],
 )
 def test_a_headings_scale(heading, factor):
-    assert headings.scale_of(heading) == factor
+    assert scales.scale_of(heading) == factor
 
 
 @pytest.mark.parametrize(
@@ -105,4 +113,4 @@ def test_a_headings_scale(heading, factor):
     ],
 )
 def test_a_number_in_a_strategys_name_is_no_scale(heading, factor):
-    assert headings.scale_in_name(heading) == factor
+    assert scales.scale_in_name(heading, heading.removeprefix(headings.without_unit(heading))) == factor

@@ -121,3 +121,22 @@ def test_saving_replaces_a_block_or_adds_to_the_appraisal():
         "\n      a: 1\n      b: 2", ' {"a": 0.5}'
     )
     assert yaml_file.parse(yaml_edit.with_value(text, 1, "n", 3))["appraisals"][1] == {"n": "3", "type": "y"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("language: DA\ndecimal: '.'\nthreshold: 250.000", "two ways"),
+        ("currency: DKK\nthreshold: EUR 30000", "is not in DKK"),
+        ("confidential:", "is empty"),
+        ("decimal: ,", "needs quotes"),
+    ],
+)
+def test_keys_that_would_mislead_are_refused(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, f"title: x\n{keys}\n{TAIL}")
+
+
+def test_an_effect_of_another_outcome_is_refused(tmp_path):
+    with pytest.raises(InputError, match="'Life years', but `outcome` is QALYs"):
+        prepare(submit(tmp_path, files={"data.csv": "strategy,cost,Life years\nA,1,1\n"}, outcome="QALYs"), trust=False)

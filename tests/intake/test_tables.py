@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hecon_nb import InputError
-from hecon_nb.intake.headings import COST, EFFECT, STRATEGY
+from hecon_nb.intake.headings import COST, EFFECT, STRATEGY, Wanted
 from hecon_nb.intake.keys import Layout
 from hecon_nb.intake.reader import Reader
 
@@ -92,6 +92,11 @@ def test_code_pages(tmp_path, name, encoding):
         ("strategy,Spend,cost,effect\nA,375000,1,7\n", {"columns": {"cost": "spend"}}),
         ('strategy,cost,effect\nA,"375,000",7\n', {}),
         ("strategy;cost;effect\nA;375.000;7\n", {"decimal": ","}),
+        ('"cost"\t"effect"\t"strategy"\n"1"\t375000\t7\t"A"\n', {}),
+        ("Technologies;Omkostninger i alt¹;Antal QALY\n;1.000 kr.;QALY\nA;375;7\nPriser i 2023-niveau;;\n", {}),
+        ("strategy,TotalCost,effect\nA,375000,7\n\nPrepared by the unit, 2024\n", {}),
+        ("strategy,cost,effect,ref\nA,375000,7,Lancet 2019;393\n", {}),
+        ("strategy;cost;effect\nA;375000;7\n(SD);(2);(1)\nMean;1;1\nMin;1;1\nMax;1;1\n", {}),
         ("strategy cost effect\nA   375000 7\n", {}),
         ("A cohort of 1,000, with a budget of £2 million\nstrategy;cost;effect\nA;375000;7\n", {}),
     ],
@@ -117,12 +122,62 @@ def test_each_of_these_is_the_same_row(tmp_path, text, layout):
         ("strategy,cost,effect\nPartial,1,7\nTotal,2,8\n", "not the sum"),
         ("strategy,cost,effect\nA,1,7\n\nstrategy,cost,effect\nB,2,8\n", "repeats the headings"),
         ('strategy,cost,effect\n"A,1,7\nB,2,8\nC",3,9\n', "quotation mark"),
+        ("Omkostninger, 1.000 kr.\nstrategy;cost;effect\nA;375;7\n", "scale"),
+        ("strategy;cost;effect;;All costs in DKK '000\nA;375;7\n", "scale"),
+        ("strategy;cost;effect;unit\nA;375;7;t.kr.\n", "scale"),
+        ("strategy;cost;effect;currency\nA;375;7;EUR\nB;1;2;DKK\n", "2 currencies"),
+        ("strategy;Cost (DKK/QALY);effect\nA;375;7\n", "no column 'cost'"),
+        ("strategy;cost;effect\nA;1;50%\nB;2;60\n", "mixes percentages"),
+        ("strategy;cost;effect\nA;1;7\n\nC;12k;2,5 QALY\n", "'12k' is not"),
+        ("strategy;cost;effect\nA;1;7\nC (dose = 5 mg);;\n", "the cell is empty"),
+        ("strategy;cost;effect\nA;1;7\nDose 5;10;20;2,5\n", "row 3 has 4 cells"),
+        ("strategy,cost,effect,note\nA,1,250,3\nB,2,500,4\n", "shifted"),
+        ("strategy,cost,effect\nLow,1,1\nHigh,9,3\nAverage,2,2.5\n", "not the mean"),
+        ('strategy,cost,effect,note\nA,$1,7,"see\nB,$2,8,x\n', "quotation mark"),
+        ("strategy,cost,DALYs\nA,1,7\n", "a burden or a gain"),
         ("strategy,cost,effect\n", "no rows of data"),
     ],
 )
 def test_what_could_be_misread_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("last", "skipped"),
+    [
+        ("Difference;80;2", True),
+        ("B vs A;80;2", True),
+        ("Total (all);100;4", True),
+        ("ICER;40;", True),
+        ("Middel;50;2", False),
+        ("Total hip;20;2", False),
+    ],
+)
+def test_a_last_row_is_skipped_only_if_it_sums_up_the_others(tmp_path, last, skipped):
+    assert len(read(tmp_path, f"strategy;cost;effect\nA;10;1\nB;90;3\n{last}\n")) == 3 - skipped
+
+
+@pytest.mark.parametrize(("heading", "code"), [("Cost (DKK '000)", "#,##0,"), ("Cost", '0" t.kr."')])
+def test_a_scale_in_a_number_format_is_queried(tmp_path, heading, code):
+    book, file = (
+        openpyxl.load_workbook(io.BytesIO(xlsx([["strategy", heading, "effect"], ["A", 184000, 1]]))),
+        io.BytesIO(),
+    )
+    book["Results"]["B2"].number_format = code
+    book.save(file)
+    with pytest.raises(InputError, match="scale"):
+        read(tmp_path, file.getvalue())
+    assert read(tmp_path, file.getvalue(), scale={"cost": 1}) == [["A", 184000, 1]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"), [("Malaria,5\nmalaria,6", "only in case"), ("Malaria,1.000", "in thousands")]
+)
+def test_groups_and_counts_that_could_be_misread_are_refused(tmp_path, rows, message):
+    (tmp_path / "t").write_text(f"Disease area,patients\n{rows}\n")
+    with pytest.raises(InputError, match=message):
+        Reader(tmp_path, False).table("t", [Wanted("group", text=True), Wanted("patients", whole=True)], Layout())
 
 
 def xlsx(rows, **others):

@@ -1,0 +1,157 @@
+"""Rows and columns that sum up the data, and are no part of it. One that could be data has to prove what it is."""
+
+import re
+from collections.abc import Sequence
+from itertools import permutations, takewhile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hecon_nb import limits
+from hecon_nb.errors import InputError, quoted, refuse
+from hecon_nb.intake.body import Body, filled, is_gap
+from hecon_nb.intake.grid import Cell, is_number, label
+from hecon_nb.intake.headings import plain
+from hecon_nb.intake.numbers import last_digit
+from hecon_nb.intake.values import Values
+
+Floats = NDArray[np.float64]
+_KINDS = {
+    "mean": r"means?|averages?|avg|expected values?|gennemsnit|gns|middelværdi",
+    "sum": r"(?:grand )?totals?|totalt|sum|i ?alt",
+    "difference": r"diff|differen(?:ce|s)|incr|increment(?:al)?s?|inkrement\w*|forskel|delta|δ\w*",
+}
+_STATISTIC = (
+    r"middel|median|sd|se|s d|std|st ?dev|deviation|error|variance|varians|spredning|standardafvigelse|min|max|minimum"
+    r"|maximum|maks(?:imum)?|count|n|antal|lower|upper|lcl|ucl|ci|nedre|øvre|percentile|det|deterministic|base ?case"
+    r"|p?(?:2|97) 5(?:th)?|p\d\d?|q[13]"
+)
+_SUMMARY = re.compile(rf"\b(?:{_KINDS['mean']}|{_KINDS['sum']}|{_STATISTIC})\b")
+# No strategy is called one of these.
+_CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|(?:icer|i?nmb|i?nhb)\b.*")
+
+
+def is_summary(cell: Cell) -> bool:
+    if not isinstance(cell, str) or is_gap(cell):
+        return False
+    return cell in {"2.5%", "97.5%", "2,5%", "97,5%"} or (not is_number(cell) and bool(_SUMMARY.search(plain(cell))))
+
+
+def skip_summary_draws(body: Body, index: int | None) -> None:
+    """Skip rows of statistics among draws, by their label in the index column or at either end of the row."""
+    rows = body.grid.rows
+    if index is None:
+        lead = [row for row in body.rows if isinstance(cell := rows[row][0], str) and not cell[-1:].isdigit()]
+        body.skip(
+            [
+                row
+                for row in lead
+                if (cells := filled(rows[row])) and is_summary(cells[0]) and not str(cells[-1]).endswith("%")
+            ]
+        )
+    else:
+        words = {
+            cell
+            for cell in set(body.column(index))
+            if isinstance(cell, str) and not cell.isdigit() and is_summary(cell)
+        }
+        body.skip([row for row in body.rows if body.cell(row, index) in words])
+    while body.rows and any(map(is_summary, _unheaded(body, body.rows[-1]))):
+        body.skip(body.rows[-1:])
+    if index is not None and body.rows and sum(is_number(body.cell(row, index)) for row in body.rows[:20]) > 1:
+        strays = {
+            cell for cell in set(body.column(index)) if cell != "" and not str(cell).isdigit() and not is_number(cell)
+        }
+        refuse(
+            f"{body.where(row, index, index)}: this is neither a draw's number nor a known statistic. Number the "
+            "draw, or leave the row out with `cells`."
+            for row in (body.rows if strays else [])
+            if body.cell(row, index) in strays
+        )
+
+
+def _unheaded(body: Body, row: int) -> list[Cell]:
+    cells = body.grid.rows[row]
+    return [cell for at, cell in enumerate(cells) if at >= len(body.header) or not body.header[at]]
+
+
+def unlabelled_means(body: Body, values: Floats, index: int | None) -> int:
+    """How many of the last rows are statistics without a label, known by the first of them being the means."""
+    spread = values[:1000][:-1].std(axis=0) if len(values) > 2 else np.zeros(1)
+    for count in range(1, min(10, len(values) - 1)):
+        row, above, own = body.rows[-count], values[:-count], values[-count]
+        slack = np.array([last_digit([value]) for value in own]) / 2 + 1e-9 * np.abs(own)
+        if spread.any() and (np.abs(above.mean(axis=0) - own) <= slack).all():
+            chance = np.prod(np.minimum(slack[spread > 0] / spread[spread > 0], 1))
+            apart = body.rows[-count - 1] != row - 1 and (
+                count == len(values) - 2 or body.rows[-count - 2] == body.rows[-count - 1] - 1
+            )
+            if apart or (index is not None and body.cell(row, index) == "") or (len(above) > 10 and chance < 1e-5):
+                return count
+    return 0
+
+
+def _follows(kind: str, own: Floats, others: Floats) -> NDArray[np.bool_]:
+    """For each of a line's values, whether it is the mean, the sum or a difference of the other lines."""
+    if kind == "difference":
+        candidates = [a - b for a, b in permutations(others[:12], 2)]
+    else:
+        candidates = [others.mean(axis=0) if kind == "mean" else others.sum(axis=0)]
+    slack = 1.01 * last_digit(own[:50].tolist()) + 1e-9 * np.abs(others).max()
+    matches = [np.abs(own - c) <= np.maximum(slack if slack < 1 else 0, 2e-3 * np.abs(c)) for c in candidates]
+    return np.asarray(max(matches, key=np.count_nonzero, default=np.zeros(len(own), bool)))
+
+
+def _is_derived(name: str, own: Floats, others: Floats, what: str) -> bool:
+    """Whether a row or column with this name is computed from the others. A bare "Total" that is not is refused."""
+    words = plain(name.replace("∆", "δ"))
+    for kind, pattern in _KINDS.items():
+        bare = re.fullmatch(pattern, words)
+        if bare or re.search(rf"\b(?:{pattern})\b", words) or (kind == "difference" and re.search(r"\bvs\b", words)):
+            follows = _follows(kind, own, others)[~np.isnan(own)]
+            if (follows.all() and (bare or len(others) > 1)) or (
+                bare and what == "row" and (follows & (own[~np.isnan(own)] != 0)).any()
+            ):
+                return True
+            if bare:
+                raise InputError(
+                    f"the {what} {quoted(name)} is not the {kind} of the other {what}s. If it is data, give it a "
+                    "longer name; if not, leave it out with `cells`."
+                )
+    return False
+
+
+def skip_summary_strategies(body: Body, names: int | None, numeric: dict[int, str]) -> None:
+    hint = re.compile(rf"\b(?:{'|'.join(_KINDS.values())}|vs)\b")
+
+    def name_of(row: int) -> str:
+        return (label(body.cell(row, names)) if names is not None else "") or label(filled(body.grid.rows[row])[0])
+
+    # A block of statistics that holds a mean, and a subtotal or "(SD)" among the strategies.
+    block = list(takewhile(lambda row: _SUMMARY.fullmatch(plain(name_of(row))), reversed(body.rows[1:])))
+    while block and not _CERTAIN.fullmatch(plain(name_of(block[-1]))):
+        block.pop()
+    few = body.rows if len(body.rows) <= limits.STRATEGIES else []
+    body.skip([*block, *(row for row in few if re.fullmatch(r"\((?:sd|se|95% ci)\)|sub-?total", name_of(row), re.I))])
+    while len(body.rows) > 1:
+        last = body.rows[-1]
+        name = name_of(last)
+        if not _CERTAIN.fullmatch(plain(name)):
+            if not hint.search(plain(name.replace("∆", "δ"))):
+                return
+            main = {at: key for at, key in numeric.items() if key in {"cost", "effect"}} or numeric
+            values = np.column_stack(list(Values(body, main, names).read(list(main)).values()))
+            if np.isnan(values[-1]).all() or not _is_derived(name, values[-1], values[:-1], "row"):
+                return
+        body.skip([last])
+
+
+def derived_columns(names: Sequence[str], values: Floats) -> list[int]:
+    """Which columns of draws are no strategy, such as "Incremental"."""
+    sample = values[:200].T
+    return [
+        at
+        for at, name in enumerate(names)
+        if len(names) > 2
+        and (_CERTAIN.fullmatch(plain(name)) or _is_derived(name, sample[at], np.delete(sample, at, 0), "column"))
+    ]
