@@ -20,7 +20,6 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
 from hecon_nb import resources
-from hecon_nb.dossier import cells
 from hecon_nb.errors import InputError, RunError, quoted
 from hecon_nb.intake.submission import Appraisal
 from hecon_nb.pipeline import kernel_side
@@ -137,6 +136,8 @@ def _notebook(prepared: Prepared, appraisal: Appraisal, opening: str) -> Any:
     notebook = nbformat.v4.to_notebook_json(source)
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
     notebook.metadata = nbformat.from_dict({"kernelspec": _KERNELSPEC})
+    if not any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells):
+        notebook.cells.insert(0, nbformat.v4.new_code_cell(metadata={"tags": ["parameters"]}))
     notebook.cells.insert(0, nbformat.v4.new_code_cell(opening))
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
@@ -160,9 +161,10 @@ def _run_one(appraisal: Appraisal, notebook: Any, shared: dict[str, Any], second
     except DeadKernelError:
         cause = "its kernel died, perhaps for lack of memory."
     else:
-        if any("record" in payload for cell in executed.cells for payload in cells.payloads(cell)):
+        # To papermill, a cell that calls exit() is no failure.
+        if not any(output.output_type == "error" for cell in executed.cells for output in cell.get("outputs", [])):
             return executed
-        cause = "its notebook stopped early or showed no result. It needs a line such as result.show_findings()."
+        cause = "a cell stopped its notebook early."
     kept = Path(tempfile.mkdtemp(prefix="hecon-failed-"), "failed.ipynb")
     kept.write_text(nbformat.writes(shared["notebook"]), encoding="utf-8")
     raise RunError(f"{where}: {cause}\nThe partly run notebook is kept as {kept}")

@@ -89,12 +89,9 @@ def _own_notebook(appraisal: Appraisal, reader: Reader) -> dict[str, Any]:
         try:
             notebook: dict[str, Any] = json.loads(content)
             for cell in notebook["cells"]:
-                cell["source"] = "".join(cell["source"])
-            tagged = any("parameters" in cell["metadata"].get("tags", []) for cell in notebook["cells"])
+                cell["source"], cell["metadata"] = "".join(cell["source"]), dict(cell["metadata"])
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError("this is not a notebook. Save it again from JupyterLab.") from None
-        if not tagged:
-            raise InputError("no cell is tagged `parameters`. Start from the template, with `hecon lab`.")
         cells.attach_images(notebook["cells"], reader, Path(name.replace("\\", "/")).parent)
     return notebook
 

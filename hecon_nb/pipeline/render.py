@@ -19,6 +19,10 @@ RESULTS_FORMAT = 1
 
 def results(notebook: Any) -> Block:
     front = notebook.metadata["hecon"]
+    # A user's own notebook need not show any result.
+    silent = {
+        name: {"type": front["appraisals"][name]["type"], "findings": [], "tables": {}} for name in front["order"]
+    }
     appraisals = {
         name: {
             "type": record["type"],
@@ -26,7 +30,7 @@ def results(notebook: Any) -> Block:
             "findings": [finding["text"] for finding in record["findings"]],
             "tables": {key: table["rows"] for key, table in record["tables"].items()},
         }
-        for name, record in records_of(notebook).items()
+        for name, record in (silent | records_of(notebook)).items()
     }
     inputs = {entry["file"]: entry["sha256"] for entry in front["inputs"]}
     about = {key: front[key] for key in ("title", "date", "versions")}

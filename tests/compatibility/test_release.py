@@ -49,7 +49,8 @@ def test_a_saved_submission_gives_its_saved_tables(kind, monkeypatch):
     tables = getattr(hn, kind.replace("-", "_"))(hn.read(settings), settings)._record()["tables"]
     for name, rows in RESULTS[kind]["tables"].items():
         for saved, row in zip(rows, tables[name]["rows"], strict=False):
-            assert {column: row[column] for column in saved} == pytest.approx(saved, rel=1e-4, abs=1e-6), name
+            close = {c: pytest.approx(v, rel=1e-4, abs=1e-6) if isinstance(v, float) else v for c, v in saved.items()}
+            assert {column: row[column] for column in saved} == close, name
         assert len(tables[name]["rows"]) >= len(rows)
 
 

@@ -3,6 +3,7 @@ import io
 import re
 
 import docx
+import nbformat
 import openpyxl
 import pandas as pd
 import pypdf
@@ -158,3 +159,10 @@ def test_a_long_table_repeats_its_header(tmp_path):
     pages = [squeezed(page.extract_text()) for page in pdf.pages if "n.a." in page.extract_text()]
     assert len(pages) > 1
     assert all("Statementofdominance" in page for page in pages)
+
+
+def test_a_notebook_written_from_nothing_gets_the_keys_and_a_chapter(tmp_path):
+    notebook = nbformat.writes(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("print(threshold * 2)")]))
+    files = build(submit(tmp_path, {"notebook": "own.ipynb"}, {"own.ipynb": notebook}, threshold=4321), ALL, trust=True)
+    assert "8642" in text_of(files, "dossier.pdf")
+    assert tables(files) == {}

@@ -25,7 +25,8 @@ def out(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("cell", "message"), [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(1)", "kernel died")]
+    ("cell", "message"),
+    [("1 / 0", "ZeroDivisionError"), ("raise SystemExit", "early"), ("import os; os._exit(1)", "kernel died")],
 )
 def test_a_failure_names_the_appraisal_and_keeps_the_notebook(tmp_path, out, cell, message):
     before = snapshot(out)
