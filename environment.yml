@@ -16,19 +16,19 @@ dependencies:
       - matplotlib>=3.10
       - nbconvert>=7.16
       - numpy>=2.0
-      - pandas>=2.2
+      - pandas>=3.0
       - papermill>=2.6
       - pillow>=10.0
       - psutil>=5.9
-      - pydantic>=2.10
-      - pypandoc-binary>=1.15
-      - pyscipopt>=5.2
-      - python-calamine>=0.4
+      - pydantic>=2.12
+      - pypandoc-binary>=1.17
+      - pyscipopt>=6.0
+      - python-calamine>=0.6
       - python-docx>=1.1
       - pyyaml>=6.0
       - rich>=13.7
-      - scipy>=1.14
-      - typst>=0.14
+      - scipy>=1.16
+      - typst>=0.15
       - xlrd>=2.0
       - xlsxwriter>=3.2
       - .
