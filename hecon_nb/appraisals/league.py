@@ -226,10 +226,16 @@ class Appraisal(LeagueFindings):
 
     def _figure_path(self) -> Figure:
         options, budget = self._options, self._budget
-        labels = [options.name(step.to) or _("Stop {name}", name=options.name(step.start)) for step in options.steps]
+        labels = [options.names[step.to] for step in options.steps]
         points = {} if options.current is None else {_("Current mix"): options.totals(options.current)}
         chosen = _("Best mix") if self._has_budget else ""
         path = expansion.Path(options.costs, options.gains, labels, options.free)
+
+        def draw(ax: "Axes") -> None:
+            # A mix that holds a harmful saving can cost less than the path's first point.
+            saved = options.cost[np.array(options.status) == "harmful"].sum()
+            ax.update_datalim([(options.costs[options.free] + saved, 0)])
+            expansion.path(ax, path, self._end, self._units, chosen, points)
 
         def mark(ax: "Axes") -> None:
             if budget is not None:
@@ -239,10 +245,11 @@ class Appraisal(LeagueFindings):
         return Figure(
             _("The expansion path"),
             _("Health gained against money spent, as the steps of the league table are funded in turn."),
-            lambda ax: expansion.path(ax, path, self._end, self._units, chosen, points),
+            draw,
             mark=mark,
             note=_(
-                "No mix lies above the path. Between two steps the best mix falls short, as a step cannot be split."
+                "Between two steps the best mix falls short of the path, as a step cannot be split. Only an "
+                "intervention that saves money at a loss of health can lift a mix above it."
             ),
         )
 
@@ -252,7 +259,7 @@ class Appraisal(LeagueFindings):
             _("Each group's frontier"),
             _("Cost against health gained for every intervention, with a line along each group's frontier."),
             lambda ax: expansion.groups(ax, options.frame.assign(gain=options.gain), options.steps, self._units),
-            note=_("Doing nothing is at the origin. A hollow point is dominated."),
+            note=_("Doing nothing is at the origin. A hollow point is not in the league table."),
             height=4.0,
         )
 

@@ -13,7 +13,6 @@ from hecon_nb.errors import InputError, listed
 from hecon_nb.intake.types.league import Settings
 from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.frontier import BLUR
-from hecon_nb.methods.mixes import Menu
 from hecon_nb.methods.solvers import Flags
 from hecon_nb.report.content import COST, NEITHER, Finding
 from hecon_nb.report.language import _, fixed, percent, series
@@ -38,9 +37,9 @@ class LeagueFindings(Spending[Settings]):
         """Other limits alone are enough to choose a mix by."""
         return super()._stated_budgets or ([math.inf] if self.settings.limits else [])
 
-    def _solve(self, menu: Menu, budget: float) -> Best:
+    def _solve(self, budget: float) -> Best:
         options = self._options
-        mix = menu.best(options.cost, options.gain, budget, self._seconds(self.settings.time_limit))
+        mix = options.menu.best(options.cost, options.gain, budget, self._seconds(self.settings.time_limit))
         if mix.chosen is None:
             within = "" if budget == math.inf else f" and the budget of {budget:,.12g}"
             remedy = "Raise one of them" if mix.proven else "Raise one of them, or `time_limit`"
@@ -48,16 +47,19 @@ class LeagueFindings(Spending[Settings]):
         return Best(mix.chosen, *options.totals(mix.chosen), mix.gap, mix.proven)
 
     def _best(self, budget: float) -> Best:
-        return self._remembered(budget, lambda: self._solve(self._options.menu, budget))
+        return self._remembered(budget, lambda: self._solve(budget))
 
     @steady
     def _instead_of_current(self) -> Best | None:
-        """The best mix at the current mix's cost. A limit that the current mix exceeds is taken at today's use."""
+        """The best mix at the current mix's cost. Where the limits allow none, the current mix stands."""
         options, current = self._options, self._options.current
         if current is None:
             return None
-        menu = replace(options.menu, limits=np.maximum(options.menu.limits, options.menu.resources @ current))
-        return self._solve(menu, options.totals(current)[0])
+        cost, gain = options.totals(current)
+        mix = options.menu.best(options.cost, options.gain, cost, self._seconds(self.settings.time_limit))
+        if mix.chosen is None:
+            return Best(current, cost, gain, 0.0 if mix.proven else options.gains[-1] - gain, mix.proven)
+        return Best(mix.chosen, *options.totals(mix.chosen), mix.gap, mix.proven)
 
     def _inclusion(self, budget: float) -> tuple[Floats, int]:
         options, seconds = self._options, self.settings.time_limit
@@ -130,7 +132,8 @@ class LeagueFindings(Spending[Settings]):
             yield Finding(text, summary=False)
         if "group" not in self.data.table:
             text = _("No groups are given, so any of the interventions may be funded together.")
-            yield Finding(text, NEITHER, caution=True, summary=False)
+            # An earlier appraisal's strategies most often exclude each other, so the summary must warn too.
+            yield Finding(text, NEITHER, caution=True, summary=self.settings.source is not None)
 
     def _live_findings(self) -> Iterator[Finding]:
         return iter([self._league_finding()]) if self._budget is None else self._budget_findings(self._budget)
@@ -168,8 +171,8 @@ class LeagueFindings(Spending[Settings]):
         options, units = self._options, self._units
         if not options.steps:
             text = _(
-                "No intervention gains health or saves money. Check that costs and outcomes are changes from doing "
-                "nothing."
+                "No intervention gains health, or saves money without losing any. Check that costs and outcomes are "
+                "changes from doing nothing."
             )
             return Finding(text, caution=True)
         values = {"cost": units.money(options.costs[-1]), "gain": units.health(options.gains[-1])}
@@ -215,7 +218,7 @@ class LeagueFindings(Spending[Settings]):
             yield self._cut_short(best)
         if exceeded := self._exceeded(options.current):
             text = _(
-                "The current mix exceeds the limit on {names}, so it is compared with mixes that may use as much.",
+                "The current mix exceeds the limit on {names}, but is compared with mixes that keep within it.",
                 names=series(exceeded),
             )
             yield Finding(text, COST, caution=True, summary=False)

@@ -83,7 +83,8 @@ class Options:
         frame = self.frame.assign(average_ratio=ratio, status=self.status)
 
         def standing(row: Record) -> str:
-            text = _("In the league table") if row["status"] == "frontier" else status_text(row["status"])
+            places = {"frontier": _("In the league table"), "harmful": _("Not in the league table")}
+            text = places.get(row["status"]) or status_text(row["status"])
             remarks = [_("saves money")] * (row["cost"] < 0) + [_("harms")] * (self.settings.sign * row["effect"] < 0)
             return "; ".join([text, *remarks])
 
@@ -103,10 +104,9 @@ class Options:
         )
 
     def _step_columns(self) -> list[Column]:
-        nothing = _("Do nothing")
         return [
-            Column("strategy", _("Intervention"), missing=nothing),
-            Column("comparator", _("In place of"), missing=nothing),
+            Column("strategy", _("Intervention")),
+            Column("comparator", _("In place of"), missing=_("Do nothing")),
             Column("delta_cost", self.units.in_money(_("ΔC")), "money"),
             Column("delta_effect", self.units.in_gain(_("ΔE")), "number"),
             Column("icer", self.units.in_price(_("ICER")), "money"),

@@ -10,7 +10,7 @@ import pandas as pd
 from hecon_nb.figures import style
 from hecon_nb.figures.labels import label_points
 from hecon_nb.methods.draws import Floats
-from hecon_nb.methods.league import NOTHING, Step
+from hecon_nb.methods.league import Step
 from hecon_nb.report.language import _, exact
 from hecon_nb.report.units import Units
 
@@ -61,7 +61,7 @@ def groups(ax: "Axes", options: pd.DataFrame, steps: Sequence[Step], units: Unit
     look = np.append(group if few else 0 * group, 0)
     reached = np.isin(np.arange(len(x)), [step.to for step in steps])
     for index in range(len(names) if few else 1):
-        own = [s for s in steps if look[s.start if s.to == NOTHING else s.to] == index]
+        own = [s for s in steps if look[s.to] == index]
         ends = [[(x[s.start], y[s.start]), (x[s.to], y[s.to]), (np.nan, np.nan)] for s in own]
         point: dict[str, Any] = style.point(index) | {
             "markersize": 5 if len(x) <= 100 else 2,

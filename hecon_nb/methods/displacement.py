@@ -35,12 +35,13 @@ def acceptability(extra_cost: Floats, extra_gain: Floats, thresholds: Floats) ->
 
 
 def dominates(first: Floats, second: Floats) -> bool:
-    """Whether the first of two paired samples dominates stochastically, in the first order, beyond sampling error.
+    """Whether the first of two paired samples dominates stochastically, in the first order.
 
+    Curves that never cross settle it. Otherwise the lead must be beyond sampling error, and no crossing may be.
     At each level, only the pairs that straddle it tell the curves apart; they are counted as in McNemar's test.
     """
-    if (first >= second).all():
-        return bool((first > second).any())
+    if ((ahead := np.sort(first) - np.sort(second)) >= 0).all():
+        return bool(ahead.any())
     levels = np.sort(np.concatenate([first, second]))
     under_first, under_second, under_both = (
         np.searchsorted(np.sort(values), levels, "right") for values in (first, second, np.maximum(first, second))

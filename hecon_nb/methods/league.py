@@ -52,12 +52,16 @@ def path_order(step: Step) -> tuple[float, float]:
 
 
 def expansion_path(cost: Floats, gain: Floats, groups: Whole) -> tuple[list[Step], list[str]]:
-    """All groups' steps by rising ICER, and each intervention's status within its group."""
-    steps, status = [], [""] * len(cost)
+    """All groups' steps by rising ICER, and each intervention's status within its group.
+
+    A frontier starts at the origin and only rises, so one that saves money at a loss of health is no step on it.
+    """
+    steps, status = [], ["harmful"] * len(cost)
     for members in members_of(groups):
-        own, found = group_steps([NOTHING, *members.tolist()], cost, gain)
+        kept = members[(gain[members] >= 0) | (cost[members] >= 0)]
+        own, found = group_steps([NOTHING, *kept.tolist()], cost, gain)
         steps += own
-        for place, at in enumerate(members, 1):
+        for place, at in enumerate(kept, 1):
             status[at] = found.status(place)
     return sorted(steps, key=path_order), status
 

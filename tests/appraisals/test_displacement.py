@@ -95,3 +95,9 @@ def test_candidates_are_searched_from_a_switch_that_keeps_them_all():
 def test_bad_displacement_input_is_refused(keys, message):
     with pytest.raises(hn.InputError, match=message):
         hn.displacement(DATA, **keys)
+
+
+def test_few_draws_whose_curves_never_cross_dominate_however_they_are_paired():
+    costs, effects = pd.DataFrame({"A": [9, 8, 7, 9], "B": 8}), pd.DataFrame({"A": [1, 2, 3, 4], "B": [5, 4, 3, 2]})
+    result = hn.displacement(costs=costs, effects=effects, before="A", after="B")
+    assert result.tables["verdict"].stochastic_dominance.item()

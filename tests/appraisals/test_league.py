@@ -69,8 +69,22 @@ def test_savings_pay_for_more_and_no_icer_is_negative():
         0: ["Buy", "Cut", "Saver"],
         100: ["Buy", "Saver"],
     }
-    assert tables["league"].icer.fillna(-1).tolist() == [-1, -1, 5, 100]
-    assert tables["league"].cumulative_effect.tolist() == [-1, 1, 31, 32]
+    assert tables["league"].icer.fillna(-1).tolist() == [-1, 5]
+    assert tables["league"].cumulative_effect.tolist() == [2, 32]
+
+
+def test_a_frontier_starts_at_the_origin_and_not_at_a_saving_that_harms():
+    tables = hn.league(table(("Buy", "g", 100, 4), ("Cut", "g", -50, -1))).tables
+    assert tables["league"][["strategy", "comparator", "icer"]].values.tolist() == [["Buy", None, 25]]
+    assert tables["ratios"].status.tolist() == ["frontier", "harmful"]
+    assert hn.league(table(("Cut", "g", -50, -1)), budget=10).tables["league"].empty
+
+
+def test_health_forgone_is_measured_against_the_optimum_within_the_limits():
+    result = hn.league(MURRAY, budget=170, limits={"cash": 70, "infrastructure": 100}, current=["a1", "c1"])
+    assert result.tables["current"].forgone.item() == 36.5 - 23
+    only = table(("Saver", "g", -5, 1)).assign(beds=3)
+    assert hn.league(only, limits={"beds": 2}, current="Saver").tables["current"].forgone.item() == 0
 
 
 def test_league_with_an_outcome_to_avoid_mirrors_the_usual_one():
