@@ -99,7 +99,7 @@ def read_measurements(settings: DrawSettings, criteria: Sequence[Criterion], rea
         draws = read_draws(settings, reader)
         return Measurements(draws.names, names, np.array([getattr(draws, roles[at]).T for at in range(len(names))]))
     wanted += map(_spread, aliases)
-    wanted += [replace(DRAW, required=False), *(SPREADS[2:] if len(roles) == 2 else ())]
+    wanted += [replace(DRAW, required=False), *([replace(SPREADS[2], blank=False)] if len(roles) == 2 else ())]
     table = reader.table(settings.data, wanted, settings)
     with located(file_name(settings.data)):
         strategies, values = _values(table, criteria, settings)

@@ -109,6 +109,6 @@ def _separator(start: str) -> str:
     lone = [row for row in rows[";"] if row]
     if not headings[","] and all(len(row) == 1 and is_number(row[0]) for row in lone[1:]):
         return ";"  # One column, so its commas belong to its numbers.
-    if score[" "] and not (score[","] and headings[","]):
+    if score[" "] > score[","] and not (score[","] and headings[","]):
         return " "
     return "," if score[","] else max(",\t;|", key=start.count)

@@ -69,7 +69,7 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
         "number them in a column `draw`."
         for name in table["strategy"][table["strategy"].duplicated()].unique()
     )
-    return table
+    return table.fillna({"correlation": 0.0})  # One that is not stated is 0.
 
 
 def by_draw(table: pd.DataFrame, columns: Sequence[str]) -> tuple[tuple[str, ...], np.ndarray]:

@@ -29,7 +29,7 @@ EFFECT = Wanted("effect")
 SPREADS = (
     Wanted("cost_sd", required=False, low=0),
     Wanted("effect_sd", required=False, low=0),
-    Wanted("correlation", required=False, low=-1, high=1),
+    Wanted("correlation", required=False, blank=True, low=-1, high=1),
 )
 
 _SYNONYMS = {

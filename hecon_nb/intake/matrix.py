@@ -29,6 +29,15 @@ def _is_data(row: Row) -> bool:
     return bool(cells) and (2 * sum(map(is_number, cells)) >= len(cells) or all(map(_for_number, cells)))
 
 
+def _heads(row: Row, below: Row) -> bool:
+    """Whether a row is the names of the numbers below it, though some names may be numbers themselves."""
+    words = (c for c, under in zip(row, below, strict=False) if is_number(under) and c != "" and not _for_number(c))
+    numbered = [label(cell) for cell in row] in ([str(n + start) for n in range(len(row))] for start in (0, 1))
+    fractions = any(is_number(cell) and not label(cell).isdigit() for cell in below)
+    named = not _is_data(row) or any(not (is_attempt(word) or summaries.is_summary(word)) for word in words)
+    return _is_data(below) and (named or (numbered and fractions and len(row) > 1))
+
+
 def find_names(grid: Grid) -> int:
     """The row of names that stands on top of the numbers."""
     rows = [(number, row) for number, row in enumerate(grid.rows[:HEADER_DEPTH]) if filled(row)]
@@ -40,10 +49,9 @@ def find_names(grid: Grid) -> int:
     width = widths.most_common(1)[0][0] if widths else 0
     for at, (number, row) in enumerate(rows):
         cells = filled(row)
-        named = not _is_data(row) or key_of(label(cells[0])) == "draw" or sum(map(is_number, cells)) * 2 == len(cells)
         below = [row for _, row in rows[at + 1 : at + 3] if not is_unit_row(row)]
         wide_enough = len(cells) >= max(width - 1, min(width, 2)) or (width == 2 and row[0] == "")
-        if named and wide_enough and (not below or (_is_data(below[0]))):
+        if wide_enough and (_heads(row, below[0]) if below else not _is_data(row)):
             return number
         if len(cells) >= width > 1 and all(map(is_number, cells)):
             break

@@ -50,8 +50,7 @@ def catalogue(text: str) -> dict[str, str]:
 
 @cache
 def _shipped(code: str) -> dict[str, str]:
-    files = sorted((resources.LOCALE / code).glob("*.po"))
-    return {key: value for path in files for key, value in catalogue(path.read_text(encoding="utf-8")).items()}
+    return {} if code == "en" else catalogue((resources.LOCALE / code / "messages.po").read_text(encoding="utf-8"))
 
 
 def load(code: str, wording: Mapping[str, str] | None = None) -> Language:

@@ -61,6 +61,17 @@ def test_an_unlabelled_row_of_means_under_many_draws_is_skipped(tmp_path):
     assert len(read(tmp_path, costs=text([*values, values.mean(0)]), effects=text(values))) == 50
 
 
+@pytest.mark.parametrize("header", ["$5 or $10 dose,007,NA", "Usual,10,20", "1,2,3"])
+def test_names_of_draws_may_look_like_numbers(tmp_path, header):
+    text = f"{header}\n1.5,4,9\n2.5,7,8\n"
+    assert read(tmp_path, costs=text, effects=text).names == tuple(header.split(","))
+
+
+def test_an_empty_correlation_is_none(tmp_path):
+    draws = read(tmp_path, data="strategy,cost,effect,cost_sd,effect_sd,correlation\nA,0,0,0,0,\nB,5,5,1,1,0.5\n")
+    assert not draws.cost[:, 0].any()
+
+
 def test_a_strategy_may_be_called_no(tmp_path):
     assert read(tmp_path, costs=COSTS.replace("Old", "No"), effects="No,New\n7,2\n3,4\n5,6\n").names == ("No", "New")
 
