@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from hecon_nb.figures import plane
 from hecon_nb.methods.frontier import best, frontier
 from hecon_nb.report.content import COST, EFFECT, NEITHER, Column, Figure, Finding, Record, Slider, Table
-from hecon_nb.report.language import _, series
+from hecon_nb.report.language import _, decimals_for, series
 from hecon_nb.report.scales import threshold_end
 from hecon_nb.report.units import Units
 
@@ -154,7 +154,7 @@ class Comparison:
             lambda ax: plane.frontier(ax, self.names, x, y, self.frontier, self.units),
             mark=lambda ax: plane.iso_benefit(ax, x, y, threshold, self.units),
             note=note,
-            height=4.0,
+            height=3.4,
         )
 
     def choice(self, threshold: float) -> Finding:
@@ -206,7 +206,10 @@ class Comparison:
             yield Finding(text, summary=False)
 
     def _ranges(self) -> Finding:
-        members, icers, money = self.frontier.members, self.frontier.icers, self.units.money
+        members, icers = self.frontier.members, self.frontier.icers
+        # Rounded alike, as the table has them.
+        money = partial(self.units.money, decimals=decimals_for(icers, money=True))
+        per_unit = partial(self.units.per_unit, decimals=decimals_for(icers, money=True))
         names = [" / ".join(self.names[at] for at in self.frontier.twins(member)) for member in members]
         if len(members) == 1:
             text = _(
@@ -219,10 +222,10 @@ class Comparison:
                 "{count} alternatives are on the frontier, with ICERs from {low} to {high}.",
                 count=len(members),
                 low=money(icers[1]),
-                high=self.units.per_unit(icers[-1]),
+                high=per_unit(icers[-1]),
             )
             return Finding(text)
-        spans = [_("{name} up to {end}", name=names[0], end=self.units.per_unit(icers[1]))]
+        spans = [_("{name} up to {end}", name=names[0], end=per_unit(icers[1]))]
         spans += [
             _("{name} from {start} to {end}", name=name, start=money(start), end=money(end))
             for name, start, end in zip(names[1:], icers[1:], icers[2:], strict=False)

@@ -37,9 +37,11 @@ class Units:
         """The unit of λ and of an ICER: "DKK per QALY"."""
         return _("{amount} per {unit}", amount=self.settings.currency or _("cost"), unit=self.unit)
 
-    def money(self, amount: float, *, stated: bool = False) -> str:
+    def money(self, amount: float, *, stated: bool = False, decimals: int | None = None) -> str:
         """As in "DKK 5,000". A `stated` amount is the user's own, and is not rounded."""
-        text = exact(amount) if stated else fixed(amount, decimals_for([amount], money=True))
+        # A column's decimals must not turn a small amount into none.
+        own = decimals is None or abs(amount) * 10**decimals < 10
+        text = exact(amount) if stated else fixed(amount, decimals_for([amount], money=True) if own else decimals or 0)
         currency = self.settings.currency
         if not currency:
             return text
@@ -47,9 +49,9 @@ class Units:
             return f"-{currency}{text[1:]}" if text.startswith("-") else currency + text
         return _("{currency} {amount}", currency=currency, amount=text).replace(" ", "\N{NO-BREAK SPACE}")
 
-    def per_unit(self, amount: float, *, stated: bool = False) -> str:
+    def per_unit(self, amount: float, *, stated: bool = False, decimals: int | None = None) -> str:
         """As in "DKK 5,000 per QALY"."""
-        return _("{amount} per {unit}", amount=self.money(amount, stated=stated), unit=self.unit)
+        return _("{amount} per {unit}", amount=self.money(amount, stated=stated, decimals=decimals), unit=self.unit)
 
     def health(self, amount: float) -> str:
         """A gain, as in "2.5 QALYs"."""

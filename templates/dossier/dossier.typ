@@ -87,7 +87,7 @@
       note(item)
     }
     // A short table stays on one page.
-    context block(above: 1.6em, below: 1.6em, breakable: measure(body, width: 468pt).height > 250pt, body)
+    context block(above: 1.6em, below: 1.6em, breakable: measure(body, width: 468pt).height > 360pt, body)
   } else if item.kind == "figure" {
     block(above: 1.6em, below: 1.6em, breakable: false, {
       let frame = if item.at("marked", default: false) { 3pt + yellow }
