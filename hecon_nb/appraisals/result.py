@@ -42,12 +42,13 @@ def steady(compute: Callable[[Any], T]) -> "cached_property[T]":
 
 
 def _mixed(settings: Settings) -> frozenset[str]:
-    submission, source = session.current.submission, getattr(settings, "source", None)
-    return (
-        _mixed(submission.appraisals[source].settings)
-        if submission and source in submission.appraisals
-        else settings.mixed
-    )
+    """What these settings mix, and what the running appraisal and its chain of sources do."""
+    state, mixed = session.current, settings.mixed
+    name = state.appraisal
+    while state.submission and name in state.submission.appraisals:
+        stated = state.submission.appraisals[name].settings
+        mixed, name = mixed | stated.mixed, getattr(stated, "source", None)
+    return mixed
 
 
 class Result(Generic[S, D]):

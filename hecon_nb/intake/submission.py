@@ -53,6 +53,11 @@ class Front(Shared):
             )
         return value
 
+    @field_validator("confidential", mode="before")
+    @classmethod
+    def _both(cls, value: Any) -> Any:
+        return ["cost", "effect"] if value in ("both", ["both"]) else value
+
     @field_validator("cheers", mode="before")
     @classmethod
     def _switch(cls, value: Any) -> Any:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted, refuse
 from hecon_nb.intake.body import Body, filled, is_gap
-from hecon_nb.intake.grid import Cell, is_number, label
+from hecon_nb.intake.grid import Cell, Row, is_number, label
 from hecon_nb.intake.headings import plain
 from hecon_nb.intake.numbers import last_digit
 from hecon_nb.intake.values import Values
@@ -41,14 +41,7 @@ def skip_summary_draws(body: Body, index: int | None) -> None:
     """Skip rows of statistics among draws, by their label in the index column or at either end of the row."""
     rows = body.grid.rows
     if index is None:
-        lead = [row for row in body.rows if isinstance(cell := rows[row][0], str) and not cell[-1:].isdigit()]
-        body.skip(
-            [
-                row
-                for row in lead
-                if (cells := filled(rows[row])) and is_summary(cells[0]) and not str(cells[-1]).endswith("%")
-            ]
-        )
+        body.skip([row for row in body.rows if _opens_with_summary(rows[row])])
     else:
         words = {
             cell
@@ -70,6 +63,14 @@ def skip_summary_draws(body: Body, index: int | None) -> None:
         )
 
 
+def _opens_with_summary(row: Row) -> bool:
+    if isinstance(row[0], float) or str(row[0])[-1:].isdigit():
+        return False
+    cells = filled(row)
+    # Among percentages, 2.5% is a draw and no percentile.
+    return bool(cells) and is_summary(cells[0]) and not (is_number(cells[0]) and str(cells[-1]).endswith("%"))
+
+
 def _unheaded(body: Body, row: int) -> list[Cell]:
     cells = body.grid.rows[row]
     return [cell for at, cell in enumerate(cells) if at >= len(body.header) or not body.header[at]]
@@ -82,7 +83,9 @@ def unlabelled_means(body: Body, values: Floats, index: int | None) -> int:
         row, above, own = body.rows[-count], values[:-count], values[-count]
         slack = np.array([last_digit([value]) for value in own]) / 2 + 1e-9 * np.abs(own)
         if spread.any() and (np.abs(above.mean(axis=0) - own) <= slack).all():
-            chance = np.prod(np.minimum(slack[spread > 0] / spread[spread > 0], 1))
+            # A value that has come up before is no coincidence, but one of a few that the draws take.
+            fresh = (spread > 0) & ~(above == own).any(axis=0)
+            chance = np.prod(np.minimum(slack[fresh] / spread[fresh], 1))
             apart = body.rows[-count - 1] != row - 1 and (
                 count == len(values) - 2 or body.rows[-count - 2] == body.rows[-count - 1] - 1
             )
@@ -108,10 +111,11 @@ def _is_derived(name: str, own: Floats, others: Floats, what: str) -> bool:
     for kind, pattern in _KINDS.items():
         bare = re.fullmatch(pattern, words)
         if bare or re.search(rf"\b(?:{pattern})\b", words) or (kind == "difference" and re.search(r"\bvs\b", words)):
-            follows = _follows(kind, own, others)[~np.isnan(own)]
-            if (follows.all() and (bare or len(others) > 1)) or (
-                bare and what == "row" and (follows & (own[~np.isnan(own)] != 0)).any()
-            ):
+            given = ~np.isnan(own)
+            follows = _follows(kind, own, others)[given]
+            # A row called just "Total" may sum its costs and do something else with its effects.
+            partly = bare and what == "row" and (follows & (own[given] != 0)).any()
+            if partly or (follows.all() and (bare or len(others) > 1)):
                 return True
             if bare:
                 raise InputError(

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 import nbformat
@@ -88,8 +89,6 @@ def _connected(kernel: Kernel) -> Iterator[dict[str, Any]]:
 
 async def _handshake(client: AsyncKernelClient, kernel: Kernel) -> None:
     """Wait until the kernel's broadcasts reach us, so that no output is missed."""
-    from queue import Empty
-
     deadline = time.monotonic() + START_SECONDS
     while kernel.is_alive() and time.monotonic() < deadline:
         client.kernel_info()

@@ -64,7 +64,8 @@ def publish(out: Path, files: Mapping[str, bytes], about: Mapping[str, Any], rec
     from filelock import FileLock
 
     manifest = {**about, "files": {name: digest(content) for name, content in files.items()}}
-    lock = Path(tempfile.gettempdir(), f"hecon-{digest(os.fsencode(f'{Path.home()}{out.resolve()}'))[:20]}.lock")
+    # One lock for each user: publishing is brief, and no lock file is left in a dossier's folder.
+    lock = Path(tempfile.gettempdir(), f"hecon-{digest(os.fsencode(Path.home()))[:12]}.lock")
     try:
         with FileLock(lock):
             if (out / STAGE).is_symlink() or (out.exists() and not out.is_dir()):

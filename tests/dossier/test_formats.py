@@ -166,3 +166,9 @@ def test_a_notebook_written_from_nothing_gets_the_keys_and_a_chapter(tmp_path):
     files = build(submit(tmp_path, {"notebook": "own.ipynb"}, {"own.ipynb": notebook}, threshold=4321), ALL, trust=True)
     assert "8642" in text_of(files, "dossier.pdf")
     assert tables(files) == {}
+
+
+def test_the_who_profile_leads_with_the_league_table(tmp_path):
+    appraisals = [{"type": kind, "data": "data.csv", "title": kind} for kind in ("incremental", "league")]
+    text = text_of(build(submit(tmp_path, profile="who", appraisals=appraisals)), "dossier.html")
+    assert "Summaryoffindings1league2incremental" in text

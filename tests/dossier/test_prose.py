@@ -131,3 +131,16 @@ def test_sampled_effects_carry_no_trace_of_a_confidential_cost(tmp_path):
         return build(submit(tmp_path, appraisal, {"data.csv": data}, confidential="cost"))["redacted/dossier.html"]
 
     assert redacted(150) == redacted(900)
+
+
+def test_a_models_costs_carry_no_trace_of_a_confidential_effect_into_a_later_appraisal(tmp_path):
+    def redacted(risk):
+        model = (
+            "states: [Alive, Dead]\nstart: {Alive: 1}\ncycles: 3\ncycle_years: 1\nstrategies: {Care: {}}\n"
+            f"transitions: {{Alive: {{Alive: rest, Dead: {risk}}}}}\ncosts: {{Alive: 100}}\neffects: {{Alive: 1}}\n"
+        )
+        appraisals = [{"type": "markov", "model": "model.yaml"}, {"type": "incremental", "source": "markov"}]
+        folder = submit(tmp_path, files={"model.yaml": model}, appraisals=appraisals, confidential="effect")
+        return build(folder)["redacted/dossier.html"]
+
+    assert redacted(0.1) == redacted(0.6)

@@ -72,6 +72,11 @@ def test_an_empty_correlation_is_none(tmp_path):
     assert not draws.cost[:, 0].any()
 
 
+def test_a_last_draw_that_happens_to_be_the_mean_is_kept(tmp_path):
+    text = "Old,New\n" + "1000,5000\n3000,9000\n2000,7000\n" * 10
+    assert len(read(tmp_path, costs=text, effects=text)) == 30
+
+
 def test_a_strategy_may_be_called_no(tmp_path):
     assert read(tmp_path, costs=COSTS.replace("Old", "No"), effects="No,New\n7,2\n3,4\n5,6\n").names == ("No", "New")
 

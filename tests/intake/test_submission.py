@@ -140,3 +140,8 @@ def test_keys_that_would_mislead_are_refused(tmp_path, keys, message):
 def test_an_effect_of_another_outcome_is_refused(tmp_path):
     with pytest.raises(InputError, match="'Life years', but `outcome` is QALYs"):
         prepare(submit(tmp_path, files={"data.csv": "strategy,cost,Life years\nA,1,1\n"}, outcome="QALYs"), trust=False)
+
+
+@pytest.mark.parametrize("written", ["both", "[both]", "[Cost, effect]"])
+def test_both_inputs_can_be_confidential(tmp_path, written):
+    assert load(tmp_path, f"title: x\nconfidential: {written}\n{TAIL}").front.confidential == ["cost", "effect"]
