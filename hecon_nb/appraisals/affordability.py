@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.comparison import threshold_slider
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.appraisals.rivalry import Rivalry, error_column, outline_note, strategy_column
@@ -272,6 +273,9 @@ class Appraisal(Result[Settings, Draws]):
             Column("both", _("Both"), "percent"),
         ]
         return Table(_("The points of the joint curves"), pd.concat(frames, ignore_index=True), columns)
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _paneled(
         self, caption: str, alt: str, note: str, draw: Drawer, mark: Drawer, labels: tuple[str, str]

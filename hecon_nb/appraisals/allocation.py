@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.allocation_findings import AllocationFindings
 from hecon_nb.appraisals.allocation_plans import Allocation
 from hecon_nb.appraisals.result import steady
@@ -184,7 +185,7 @@ class Appraisal(AllocationFindings):
                 self._budget_column(),
                 Column("whole_effect", units.in_outcome(_("Outcome, whole patients")), "number"),
                 Column("effect", units.in_outcome(_("Outcome, divisible")), "number"),
-                Column("threshold", units.in_price(_("Implied λ")), "money", missing=_("money left over")),
+                Column("threshold", units.in_price(_("Implied λ")), "money", missing=_("no further step")),
                 Column("shadow_price", _("Shadow price, 1/λ"), "number"),
             ],
             rows=NEITHER,
@@ -213,7 +214,7 @@ class Appraisal(AllocationFindings):
                 Column("cumulative_cost", units.in_money(_("Cumulative cost")), "money"),
                 Column("cumulative_effect", units.in_outcome(_("Cumulative outcome")), "number"),
             ],
-            note=_("A step with no ICER is required, or needs no budget."),
+            note=_("A step has no ICER if a rule of coverage demands it, or if it needs no budget."),
         )
 
     def _table_tradeoff(self) -> Table | None:
@@ -244,6 +245,9 @@ class Appraisal(AllocationFindings):
                 "The last row is the allocation of most health."
             ),
         )
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _figure_path(self) -> Figure:
         path, names, budget = self._planner.path, self._planner.data.names, self._budget

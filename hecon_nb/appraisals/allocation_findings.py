@@ -13,7 +13,7 @@ from hecon_nb.intake.types.allocation import Settings
 from hecon_nb.methods.allocation_program import NEAR_ENOUGH
 from hecon_nb.progress import track
 from hecon_nb.report.content import Finding
-from hecon_nb.report.language import _, exact, fixed, number, percent
+from hecon_nb.report.language import _, exact, fixed, number, percent, series
 
 _HURRIED_NODES = 100
 
@@ -41,11 +41,11 @@ class AllocationFindings(Spending[Settings]):
         settings, units = self.settings, self._units
         paragraphs = [
             _(
-                "A whole number of patients is given each treatment, and no patient has two. The allocation "
-                "is found by "
-                "integer programming (Sendi and Al, Social Science & Medicine, 2003). Beside it stands the divisible "
-                "solution of the classical decision rule, which buys steps by rising incremental cost-effectiveness "
-                "ratio (ICER) at mean costs. The ICER of the next step is the threshold λ that the budget implies."
+                "A whole number of patients is given each treatment, and no patient has two. The allocation is found "
+                "by integer programming (Sendi and Al, Social Science & Medicine, 2003). Beside it stands the "
+                "divisible solution of the classical decision rule, which buys steps by rising incremental "
+                "cost-effectiveness ratio (ICER) at mean costs. The ICER of the next step is the threshold λ that the "
+                "budget implies."
             )
         ]
         if settings.min_effect is not None:
@@ -119,19 +119,23 @@ class AllocationFindings(Spending[Settings]):
                 **values,
             )
         else:
-            chance = percent(outcome.overspend)
+            chance, gain = percent(outcome.overspend), units.health(outcome.penalised)
             if self._planner.sampled:
                 chance = _("{share} (standard error {error})", share=chance, error=percent(outcome.overspend_se, 2))
             text = _(
-                "With a budget of {budget}, the allocation treats {patients} at an expected cost of {cost}. "
-                "The expected "
-                "gain after any penalty is {gain}, with a standard deviation of {sd}. The chance of overspending is "
-                "{chance}.",
-                gain=units.health(outcome.penalised),
+                "With a budget of {budget}, the allocation treats {patients} at an expected cost of {cost}. The "
+                "expected gain is {gain}, with a standard deviation of {sd}. The chance of overspending is {chance}.",
+                gain=_("{gain} after the penalty", gain=gain) if self.settings.overspend_price else gain,
                 sd=number(math.sqrt(outcome.variance)),
                 chance=chance,
                 **values,
             )
+        if count:
+            treated = [at for at in np.argsort(-best.patients, kind="stable") if best.patients[at]]
+            names = (f"{self._planner.data.names[at]} ({fixed(best.patients[at], 0)})" for at in treated)
+            text += " " + _("The treatments are {names}.", names=series(names, 6))
+        if self.settings.objective == "variance":
+            text += " " + _("The aim is the least uncertain way to the target, and not the most health.")
         yield Finding(text)
         if outcome.overspend > self.settings.overspend_risk:
             text = _(
@@ -165,10 +169,15 @@ class AllocationFindings(Spending[Settings]):
         gain = units.health(divisible.gain)
         if math.isnan(divisible.threshold):
             return Finding(
-                _("Divisible patients at certain costs would gain {gain}, and more money would add nothing.", gain=gain)
+                _(
+                    "If costs were known and patients could be split, the most gain would be {gain}, and "
+                    "more money would add nothing.",
+                    gain=gain,
+                )
             )
         text = _(
-            "Divisible patients at certain costs would gain {gain}. The budget implies a threshold of {threshold}.",
+            "If costs were known and patients could be split, the most gain would be {gain}. "
+            "The budget implies a threshold of {threshold}.",
             gain=gain,
             threshold=units.per_unit(divisible.threshold),
         )

@@ -127,8 +127,12 @@ class Appraisal(Result[Settings, Market]):
         )
         yield Finding(text, self._money, caution=True)
         if 0 < self._affordable_uptake < self.settings.uptake:
-            share = percent(math.floor(1000 * self._affordable_uptake + 1e-9) / 1000)
-            yield Finding(_("The budget would hold at {share} of the planned uptake.", share=share))
+            yield Finding(_("The budget would hold at {share} of the planned uptake.", share=self._headroom_text()))
+
+    def _headroom_text(self) -> str:
+        """Rounded down, so that the budget does hold at what is shown."""
+        uptake = self._affordable_uptake
+        return percent(math.floor(1000 * uptake + 1e-9) / 1000) if math.isfinite(uptake) else "–"
 
     def _live_findings(self) -> Iterator[Finding]:
         return self._findings()
@@ -179,7 +183,13 @@ class Appraisal(Result[Settings, Market]):
         frame = pd.DataFrame({"budget": [self.settings.budget], "uptake": self._affordable_uptake})
         columns = [
             Column("budget", self._units.in_money(_("Yearly budget")), "exact", NEITHER),
-            Column("uptake", _("Highest uptake within it"), "percent", self._money),
+            Column(
+                "uptake",
+                _("Highest uptake within it"),
+                "percent",
+                self._money,
+                words=lambda _row: self._headroom_text(),
+            ),
         ]
         note = _("100% is the planned change in shares. It can rise only until a treatment has no patients to lose.")
         return Table(_("The uptake that the budget allows"), frame, columns, rows=NEITHER, note=note)

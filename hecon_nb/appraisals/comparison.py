@@ -10,7 +10,7 @@ import pandas as pd
 from hecon_nb.figures import plane
 from hecon_nb.methods.frontier import best, frontier
 from hecon_nb.report.content import COST, EFFECT, NEITHER, Column, Figure, Finding, Record, Slider, Table
-from hecon_nb.report.language import _, decimals_for, series
+from hecon_nb.report.language import _, decimals_for, series, telling_decimals
 from hecon_nb.report.scales import threshold_end
 from hecon_nb.report.units import Units
 
@@ -81,8 +81,10 @@ class Comparison:
         units = self.units
         columns = [
             Column("strategy", _("Intervention"), depends=NEITHER),
-            Column("cost", units.in_money(_("Total cost")), "money", COST),
-            Column("effect", units.in_outcome(_("Outcome")), "number", EFFECT),
+            Column(
+                "cost", units.in_money(_("Total cost")), "money", COST, decimals=telling_decimals(self.cost, money=True)
+            ),
+            Column("effect", units.in_outcome(_("Outcome")), "number", EFFECT, decimals=telling_decimals(self.effect)),
             Column("delta_cost", units.in_money(_("ΔC")), "money"),
             Column("delta_effect", units.in_gain(_("ΔE")), "number"),
             Column("icer", units.in_price(_("ICER")), "money"),
@@ -197,7 +199,10 @@ class Comparison:
             ),
         ):
             if names := [self.names[at] for at in self.frontier.order if self.frontier.status(at) == status]:
-                yield Finding(wording.replace("{names}", series(names)))
+                many = len(names) > 3 and sum(map(len, names)) > 150
+                yield Finding(
+                    wording.replace("{names}", _("{count} alternatives", count=len(names)) if many else series(names))
+                )
         for member in sorted({twin for at, twin in enumerate(self.frontier.twin) if twin != at}):
             names = [self.names[at] for at in self.frontier.twins(member)]
             text = _(

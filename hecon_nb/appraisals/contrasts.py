@@ -159,7 +159,9 @@ class Contrasts:
         note = outline_note(outline, len(rivalry.names))
         if threshold is not None:
             price = units.per_unit(threshold, stated=True)
-            note += " " + _("Draws below the dashed line are cost-effective at {threshold}.", threshold=price)
+            note += " " + _(
+                "Draws below the dashed line beat {name} at {threshold}.", name=self.called, threshold=price
+            )
 
         return Figure(
             _("The cost-effectiveness plane, against {comparator}", comparator=self.called),

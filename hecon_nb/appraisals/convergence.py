@@ -73,7 +73,8 @@ class Convergence:
             yield Finding(text, caution=True, summary=False)
         elif not unsettled:
             text = _(
-                "{count} draws are enough: each probability is within {points} percentage points, with 95% confidence.",
+                "{count} draws are enough: each probability of being best is within {points} percentage points, "
+                "with 95% confidence.",
                 count=count,
                 points=points,
             )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.comparison import threshold_slider
 from hecon_nb.appraisals.displacement_findings import DisplacementFindings
 from hecon_nb.appraisals.result import steady
@@ -102,10 +103,11 @@ class Appraisal(DisplacementFindings):
             Column("probability", _("Probability"), "percent"),
             Column("probability_se", _("Standard error"), "percent", decimals=2),
         ]
+        certain = Column("probability", _("The switch lies here"), words=lambda row: _yes_or_no(row["probability"]))
         return Table(
             _("The quadrants of the decision-making plane"),
             pd.DataFrame({"quadrant": QUADRANTS, "probability": shares, "probability_se": errors}),
-            columns if self.data.uncertain else columns[:3],
+            columns if self.data.uncertain else [*columns[:2], certain],
             rows=NEITHER,
             fixed_order=True,
         )
@@ -208,6 +210,9 @@ class Appraisal(DisplacementFindings):
                 "that holds a better one is left out."
             ),
         )
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _figure_programmes(self) -> Figure:
         frame = self._switch.frame

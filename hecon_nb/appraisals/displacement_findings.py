@@ -85,10 +85,16 @@ class DisplacementFindings(Spending[Settings]):
         switch = self._switch
         change = self._change(switch.extra_cost, switch.extra_gain)
         if switch.improves:
-            return Finding(_("The switch is an improvement: it {change}.", change=change))
-        if switch.extra_cost > 0 and switch.extra_gain > 0:
-            return Finding(_("The switch does not pay for itself: it {change}. More must be given up.", change=change))
-        return Finding(_("The switch is no improvement: it {change}.", change=change))
+            text = _("The switch is an improvement: it {change}.", change=change)
+        elif switch.extra_cost > 0 and switch.extra_gain > 0:
+            text = _("The switch does not pay for itself: it {change}. More must be given up.", change=change)
+        else:
+            text = _("The switch is no improvement: it {change}.", change=change)
+        added, dropped = (
+            series(switch.frame["strategy"][switch.frame["role"] == role], 4) or _("nothing")
+            for role in ("added", "dropped")
+        )
+        return Finding(text + " " + _("It adds {added}, and gives up {dropped}.", added=added, dropped=dropped))
 
     def _budget_findings(self) -> Iterator[Finding]:
         switch, units, risk = self._switch, self._units, self.settings.overspend_risk
@@ -142,7 +148,7 @@ class DisplacementFindings(Spending[Settings]):
             names, change = series(ways[0].given_up), self._change(ways[0].extra_cost, ways[0].extra_gain)
             if names:
                 text = _(
-                    "Of the candidates, it is best to give up {names}. The switch then {change}.",
+                    "Of the candidates, it is best to give up {names} and keep the rest. The switch then {change}.",
                     names=names,
                     change=change,
                 )

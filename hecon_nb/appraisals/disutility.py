@@ -14,7 +14,7 @@ from hecon_nb.intake.types.disutility import Settings
 from hecon_nb.methods import disutility
 from hecon_nb.methods.draws import Floats
 from hecon_nb.report.content import COST, EFFECT, NEITHER, Column, Figure, Finding, Slider, Table
-from hecon_nb.report.language import _, percent, series
+from hecon_nb.report.language import _, fixed, percent, series
 
 MOST_BARS = 40
 
@@ -58,7 +58,7 @@ class Appraisal(Result[Settings, pd.DataFrame]):
             _(
                 "At a threshold λ, a strategy's loss is its excess cost plus λ times its disutility, and any further "
                 "outcome is valued at its own threshold. Economic efficiency is the least loss divided by the "
-                "strategy's own. Net loss is the difference between the two."
+                "strategy's own. Net loss is its own loss less the least."
             ),
         ]
 
@@ -74,7 +74,7 @@ class Appraisal(Result[Settings, pd.DataFrame]):
                     "The next best, {name}, has a net loss of {loss} and an economic efficiency of {efficiency}.",
                     name=names[runner_up],
                     loss=self._units.money(loss[runner_up]),
-                    efficiency=percent(self._economic[0][runner_up]),
+                    efficiency=fixed(self._economic[0][runner_up], 3),
                 )
             yield Finding(text)
         yield Finding(

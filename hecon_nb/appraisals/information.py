@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.comparison import threshold_slider
 from hecon_nb.appraisals.research import Research
 from hecon_nb.appraisals.result import Result, steady
@@ -119,24 +120,27 @@ class Appraisal(Result[Settings, Draws]):
                 if not is_group:
                     yield Finding(_("No single parameter has a value that stands clear of its error."))
             elif is_group:
-                text = _("The group most worth learning is {name}: {value} a person, {share} of the EVPI.", **values)
+                text = _("The group most worth learning is “{name}”: {value} a person, {share} of the EVPI.", **values)
                 yield Finding(text)
             else:
                 text = _(
-                    "The parameter most worth learning is {name}: {value} a person, {share} of the EVPI.", **values
+                    "The parameter most worth learning is “{name}”: {value} a person, {share} of the EVPI.", **values
                 )
                 yield Finding(text)
 
     def _studies(self, threshold: float) -> Iterator[Finding]:
         for row in self._research.best(threshold).itertuples():
             if not row.n:
-                yield Finding(_("{study} would cost more than it is worth, at any size.", study=row.study))
+                yield Finding(_("“{study}” would cost more than it is worth, at any size.", study=row.study))
                 continue
             values = {"study": row.study, "n": fixed(row.n, 0), "gain": self._units.money(row.enbs)}
             if any(study.name == row.study and study.design == "trial_binary" for study in self.settings.studies):
-                text = _("{study} is best with about {n} patients in each arm, for a net benefit of {gain}.", **values)
+                text = _(
+                    "The best size for “{study}” is about {n} patients in each arm, for a net benefit of {gain}.",
+                    **values,
+                )
             else:
-                text = _("{study} is best with about {n} patients, for a net benefit of {gain}.", **values)
+                text = _("The best size for “{study}” is about {n} patients, for a net benefit of {gain}.", **values)
             if unsure := row.enbs < 2 * row.se * self._research.people:
                 text += " " + _("That is within the error of the estimate.")
             yield Finding(text, caution=bool(unsure))
@@ -232,7 +236,7 @@ class Appraisal(Result[Settings, Draws]):
                 *self._for_population(Column("population", self._units.in_money(_("For the population")), "money")),
             ],
             rows=NEITHER,
-            note=_("A value within about two standard errors of zero may be noise."),
+            note=_("A value within about twice its error of zero may be noise."),
         )
 
     def _table_leading(self) -> Table | None:
@@ -298,6 +302,9 @@ class Appraisal(Result[Settings, Draws]):
             Column("value", self._units.in_money(_("Value a person")), "money"),
         ]
         return Table(_("The points of the curves"), frame, columns)
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _figure_curves(self) -> Figure:
         research, submitted = self._research, self._submitted.settings.first_threshold

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.league_findings import LeagueFindings
 from hecon_nb.appraisals.result import steady
 from hecon_nb.appraisals.spending import share_error
@@ -224,6 +225,9 @@ class Appraisal(LeagueFindings):
         frame = frame.sort_values("group", kind="stable", ignore_index=True)
         return replace(long, frame=frame, columns=columns, section=None, note=note)
 
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
+
     def _figure_path(self) -> Figure:
         options, budget = self._options, self._budget
         labels = [options.names[step.to] for step in options.steps]
@@ -248,8 +252,8 @@ class Appraisal(LeagueFindings):
             draw,
             mark=mark,
             note=_(
-                "Between two steps the best mix falls short of the path, as a step cannot be split. Only an "
-                "intervention that saves money at a loss of health can lift a mix above it."
+                "The best mix falls short of the path where a step would have to be split, or another limit is met. "
+                "Only an intervention that saves money at a loss of health can lift a mix above it."
             ),
         )
 

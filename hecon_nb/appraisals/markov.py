@@ -17,6 +17,7 @@ from hecon_nb.report.content import EFFECT, NEITHER, Figure, Finding, Slider, Ta
 from hecon_nb.report.language import _, exact, number, percent, series
 
 ALIVE_AT_THE_END = 0.05  # More than this, and the horizon is not a lifetime.
+NOISY_ICER = 0.1  # An error above this share of an ICER is pointed out.
 
 
 class Appraisal(Result[Settings, ModelFile]):
@@ -122,31 +123,28 @@ class Appraisal(Result[Settings, ModelFile]):
             yield Finding(_("The choice is the same in every scenario and perspective."))
 
     def _icers_across_cases(self) -> Iterator[Finding]:
-        results = self._results
-        for name in results.names if len(results.names) == 2 else ():
-            rows = pd.concat(results.comparison(case).frame for case in results.cases).set_index("strategy").loc[name]
-            if len(icers := rows["icer"].dropna()) == 1:
+        results, units = self._results, self._units
+        if len(results.names) != 2:
+            return
+        rows = pd.concat(results.comparison(case).frame for case in results.cases).set_index("strategy")
+        for name, other in (results.names, results.names[::-1]):
+            values = {"name": name, "other": other, "all": len(results.cases)}
+            if count := int((rows.loc[other, "status"] == "dominated").sum()):
                 text = _(
-                    "{name} has an ICER in one of the {all} analyses: {icer}.",
-                    name=name,
-                    all=len(rows),
-                    icer=self._units.per_unit(icers.min()),
+                    "In {count} of the {all} analyses, {name} costs no more and gives no less than {other}.",
+                    count=count,
+                    **values,
                 )
                 yield Finding(text)
-            elif icers.size:
-                yield Finding(
-                    _(
-                        "{name} has an ICER in {count} of the {all} analyses, from {low} to {high}.",
-                        name=name,
-                        count=len(icers),
-                        all=len(rows),
-                        low=self._units.money(icers.min()),
-                        high=self._units.per_unit(icers.max()),
-                    )
-                )
-            if dominated := int((rows["status"] == "dominated").sum()):
+            if len(icers := rows.loc[name, "icer"].dropna()):
+                icer = units.per_unit(icers.max())
+                if len(icers) > 1:
+                    icer = _("{low} to {high}", low=units.money(icers.min()), high=icer)
                 text = _(
-                    "{name} is dominated in {count} of the {all} analyses.", name=name, count=dominated, all=len(rows)
+                    "In {count} of the {all} analyses, {name} costs more and gives more than {other}, at {icer}.",
+                    count=len(icers),
+                    icer=icer,
+                    **values,
                 )
                 yield Finding(text)
 
@@ -171,9 +169,12 @@ class Appraisal(Result[Settings, ModelFile]):
 
     def _noise(self) -> Iterator[Finding]:
         results, threshold = self._results, self.settings.threshold
-        if not self.settings.patients or threshold is None or len(results.names) == 1:
+        if not self.settings.patients or len(results.names) == 1:
             return
         cost, effect = results.run().outcomes(results.perspective)
+        yield from self._noisy_icers(cost, self.settings.sign * effect)
+        if threshold is None:
+            return
         benefit = threshold * self.settings.sign * effect - cost
         second, first = np.argsort(benefit.mean(axis=1))[-2:]
         lead = benefit[first] - benefit[second]
@@ -184,6 +185,21 @@ class Appraisal(Result[Settings, ModelFile]):
                 other=results.names[second],
             )
             yield Finding(text, caution=True)
+
+    def _noisy_icers(self, cost: Floats, gain: Floats) -> Iterator[Finding]:
+        names = self._results.names
+        for row in self._results.comparison().frame.dropna(subset="icer").itertuples():
+            pair = [names.index(row.comparator), names.index(row.strategy)]
+            # The delta method, on each patient's difference.
+            residuals = np.diff(cost[pair] - row.icer * gain[pair], axis=0)
+            error = residuals.std(ddof=1) / np.sqrt(residuals.size) / row.delta_effect
+            if error > NOISY_ICER * row.icer:
+                text = _(
+                    "The ICER of {name} has a Monte Carlo error of {error}. More patients would make it smaller.",
+                    name=row.strategy,
+                    error=self._units.per_unit(error),
+                )
+                yield Finding(text, caution=True, summary=False)
 
     def _cautions(self) -> Iterator[Finding]:
         results = self._results

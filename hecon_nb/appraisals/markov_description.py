@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from hecon_nb.intake.model_file import ModelFile
-from hecon_nb.methods.formula import Formula
 from hecon_nb.methods.markov_model import BY_STAY, OTHER, Model, Steps
 from hecon_nb.report.content import NEITHER, Column, Record, Table
 from hecon_nb.report.language import _, decimals_for, exact, fixed, number, series
@@ -36,16 +35,18 @@ def icer_text(cost: float, gain: float) -> str:
     return _("Identical") if cost == gain == 0 else _("Dominant") if cost <= 0 <= gain else _("Dominated")
 
 
-def _rate(formula: Formula) -> str:
+def _rate(model: Model, key: str) -> str:
+    formula = model.formulas[key]
+    if item := model.inputs.get(formula.text.strip()):
+        rate = _("{number}%", number=brief(100 * item.base))
+        return _("{rate} on average", rate=rate) if item.varies else rate
     return formula.text if formula.names else _("{number}%", number=exact(100 * float(formula.evaluate({}))))
 
 
 def _rates(model: Model, steps: Steps) -> str:
     if len(steps) < 2:
-        return _rate(model.formulas[steps[0][1]]) if steps else _("{number}%", number=0)
-    return series(
-        _("{rate} from year {year}", rate=_rate(model.formulas[key]), year=exact(year)) for year, key in steps
-    )
+        return _rate(model, steps[0][1]) if steps else _("{number}%", number=0)
+    return series(_("{rate} from year {year}", rate=_rate(model, key), year=exact(year)) for year, key in steps)
 
 
 def _period(years: float) -> str:
@@ -118,7 +119,7 @@ def parameter_table(file: ModelFile, model: Model) -> Table:
     for name, item in model.inputs.items():
         described = file.described.get(item.group or name)
         se = item.sd if item.distribution else None
-        low, high = item.limits or (None, None)
+        low, high = item.span or (None, None)
         source = described.source if described else None
         count = item.count if item.group else None
         rows.append((name, file.label(name), item.value, count, item.distribution, item.varies, se, low, high, source))
@@ -138,18 +139,22 @@ def parameter_table(file: ModelFile, model: Model) -> Table:
         shown("low", _("Low")),
         shown("high", _("High")),
     ]
+    if lopsided := any(item.distribution in {"triangular", "uniform"} for item in model.inputs.values()):
+        columns.insert(3, shown("mean", _("Mean")))
     if any(item.group for item in model.inputs.values()):
         columns.insert(2, shown("count", _("Count")))
     if any(described.source for described in file.described.values()):
         # A source may well quote the price that it is the source of.
         columns.append(Column("source", _("Source")))
     note = _("Low and high are as stated, or else the 2.5th and 97.5th percentiles of the distribution.")
+    if lopsided:
+        note += " " + _("The value of a triangular distribution is its peak.")
     if any(item.varies for item in model.inputs.values()):
         note += " " + _(
             "A parameter marked by patient or by cycle varies between simulated patients, and its standard error is "
             "the standard deviation among them."
         )
-    frame = pd.DataFrame(rows, columns=keys)
+    frame = pd.DataFrame(rows, columns=keys).assign(mean=[item.mean for item in model.inputs.values()])
     return Table(_("The model's parameters"), frame, columns, rows=NEITHER, fixed_order=True, note=note)
 
 

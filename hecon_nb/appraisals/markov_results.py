@@ -93,7 +93,8 @@ class Results:
         used = {item.name: drawn[item.name] for item in self.model.used if item.uncertain}
         with located(self.file.name):
             cost, effect = markov_cohort.evaluate(self.model, self.perspective, used, lambda at: f"draw {at + 1}")
-        return Draws(tuple(self.names), cost, effect, parameters=pd.DataFrame(used))
+        labels = {name: self.file.label(name) for name in used}
+        return Draws(tuple(self.names), cost, effect, parameters=pd.DataFrame(used), labels=labels)
 
     @cached_property
     def alive(self) -> Floats:

@@ -156,7 +156,8 @@ class Appraisal(Result[Settings, Measurements]):
                 "extrapolated. Check that the scale is the one that the weights were meant for.",
                 names=series(beyond),
             )
-            yield Finding(text, caution=True, summary=bool(self._beyond.max() > 0.05))
+            serious = bool(self._beyond.max() > 0.05)
+            yield Finding(text, caution=serious, summary=serious)
         if self.settings.priced and (threshold := self.settings.threshold) is not None:
             share, (effect, cost) = self.settings.effect_weight(threshold), self.settings.priced
             text = _(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.comparison import threshold_slider
 from hecon_nb.appraisals.portfolio_findings import PortfolioFindings
 from hecon_nb.figures import returns as figures
@@ -43,9 +44,10 @@ class Appraisal(PortfolioFindings):
     def _table_returns(self) -> Table | None:
         if self.settings.threshold is None:
             return None
+        ranking = self._invested.ranking(self.settings.threshold)
         return Table(
             _("The risk-adjusted league table"),
-            self._invested.ranking(self.settings.threshold),
+            ranking,
             [
                 Column("strategy", _("Programme"), depends=NEITHER),
                 *_risk_columns(),
@@ -53,10 +55,11 @@ class Appraisal(PortfolioFindings):
                 Column("sharpe_se", _("Its standard error"), "number", decimals=3),
                 Column("adjusted_return", _("Adjusted return"), "percent"),
                 Column("m2", _("M²"), "percent"),
+                Column("benchmark", _("Benchmark"), words=lambda row: _("Yes") if row["benchmark"] else ""),
             ],
             rows=NEITHER,
-            strong=lambda row: bool(row["benchmark"]),
-            note=_("The benchmark is in bold. Unless one is named, it is the least risky programme that has any risk."),
+            strong=lambda row: row["strategy"] == ranking["strategy"][0],
+            note=_("Unless a benchmark is named, it is the least risky programme that has any risk."),
         )
 
     def _table_distribution(self) -> Table | None:
@@ -127,7 +130,7 @@ class Appraisal(PortfolioFindings):
             _("The least-variance and tangency mixes"),
             self._mix_rows(list(mixes.values()), threshold).assign(mix=list(mixes)),
             [Column("mix", _("Mix"), words=lambda row: names[row["mix"]]), *self._mix_columns()],
-            note=_("There is a tangency mix only if some programme beats the risk-free return."),
+            note=_("The tangency mix has the highest Sharpe ratio, where some mix beats the risk-free return."),
         )
 
     def _table_weights(self) -> Table:
@@ -229,6 +232,9 @@ class Appraisal(PortfolioFindings):
             fixed_order=True,
             note=_("As the budget reaches the programmes' expected cost, every split gives the same result."),
         )
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _figure_distribution(self) -> Figure | None:
         if (threshold := self.settings.threshold) is None:

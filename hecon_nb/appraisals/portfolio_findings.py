@@ -130,8 +130,11 @@ class PortfolioFindings(Spending[Settings]):
         means, sds = self._invested.opportunity(threshold, budget, self._invested.grid).T
         values = {"budget": self._units.money(budget, stated=True), "high": percent(means.max())}
         if max(np.ptp(means), np.ptp(sds)) < 0.001:
+            ends = [percent(means.min()), percent(means.max())]
             text = _(
-                "With a budget of {budget}, the split in advance hardly matters: the mean return is {high}.", **values
+                "With a budget of {budget}, the split in advance hardly matters: the mean return is {mean}.",
+                budget=values["budget"],
+                mean=ends[0] if ends[0] == ends[1] else _("{low} to {high}", low=ends[0], high=ends[1]),
             )
         else:
             text = _(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hecon_nb.appraisals import rivalry
+from hecon_nb.appraisals import assumptions, rivalry
 from hecon_nb.appraisals.comparison import threshold_slider
 from hecon_nb.appraisals.contrasts import Contrasts
 from hecon_nb.appraisals.convergence import Convergence
@@ -73,7 +73,8 @@ class Appraisal(Result[Settings, Draws]):
                 "An alternative's net loss in a draw is the best net benefit less its own. The one to choose has the "
                 "lowest expected net loss, and need not be the one most likely to be best. The loss that remains is "
                 "the expected value of perfect information, EVPI (Eckermann, Briggs and Willan, Medical Decision "
-                "Making, 2008). Standard errors are those of the simulation, and shrink with more draws."
+                "Making, 2008). A Monte Carlo error is the standard error of the simulation, and shrinks with more "
+                "draws."
             ),
         ]
 
@@ -107,7 +108,8 @@ class Appraisal(Result[Settings, Draws]):
 
     def _evpi(self, standing: Standing) -> Finding:
         text = _(
-            "At {threshold}, removing all uncertainty would be worth {evpi} a person (EVPI; standard error {error}).",
+            "At {threshold}, removing all uncertainty would be worth {evpi} a person "
+            "(EVPI; Monte Carlo error {error}).",
             threshold=self._price(standing.threshold),
             evpi=self._units.money(standing.evpi),
             error=self._units.money(standing.evpi_se),
@@ -157,10 +159,10 @@ class Appraisal(Result[Settings, Draws]):
         columns = [
             strategy_column(),
             Column("cost", self._units.in_money(_("Mean cost")), "money", COST),
-            Column("cost_se", _("Standard error"), "money", COST),
+            Column("cost_se", _("Monte Carlo error"), "money", COST),
             interval_column(frame, "cost", money=True, depends=COST),
             Column("effect", self._units.in_outcome(_("Mean outcome")), "number", EFFECT),
-            Column("effect_se", _("Standard error"), "number", EFFECT),
+            Column("effect_se", _("Monte Carlo error"), "number", EFFECT),
             interval_column(frame, "effect", money=False, depends=EFFECT),
         ]
         note = _("An interval runs from the 2.5th to the 97.5th percentile of the draws.")
@@ -305,6 +307,9 @@ class Appraisal(Result[Settings, Draws]):
             Column("expected_loss", self._units.in_money(_("Expected net loss")), "money"),
         ]
         return Table(_("The points of the curves"), frame, columns)
+
+    def _table_assumptions(self) -> Table | None:
+        return assumptions.table(self.data.summary, self.settings, self._units)
 
     def _mark(self, ax: "Axes") -> None:
         drawing.mark_threshold(ax, self.settings.threshold, self._units)

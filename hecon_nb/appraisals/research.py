@@ -30,8 +30,11 @@ class Research:
         self._rows = rows
         yearly = settings.population
         self.people = math.nan if yearly is None else information.population(yearly, settings.years, settings.discount)
-        self.sets: dict[Members, str] = {(name,): name for name in self.parameters}
-        self.sets |= {tuple(group.parameters): group.name or ", ".join(group.parameters) for group in settings.groups}
+        labels = {name: draws.labels.get(name, name) for name in self.parameters}
+        self.sets: dict[Members, str] = {(name,): label for name, label in labels.items()}
+        self.sets |= {
+            tuple(g.parameters): g.name or ", ".join(map(labels.__getitem__, g.parameters)) for g in settings.groups
+        }
         self._studies = {study.name: study for study in settings.studies}
         self._known: Callable[[Members], Expected] = lru_cache(None)(self._regress)
         self._sampled: Callable[[str, int], Expected] = lru_cache(information.SIZES_TRIED * len(self._studies))(

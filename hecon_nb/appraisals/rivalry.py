@@ -95,7 +95,7 @@ def strategy_column() -> Column:
 
 def error_column(key: str, *, share: bool = False) -> Column:
     """The Monte Carlo error of the column before it."""
-    return Column(key, _("Standard error"), "percent" if share else "money", decimals=2 if share else None)
+    return Column(key, _("Monte Carlo error"), "percent" if share else "money", decimals=2 if share else None)
 
 
 def spread(key: str, values: Floats) -> dict[str, Floats]:
@@ -132,11 +132,11 @@ def rank_columns() -> list[Column]:
 
 
 def error_note(samples: int) -> str:
-    return _("No share has a standard error above {error}.", error=percent(0.5 / samples**0.5, 2))
+    return _("No share has a Monte Carlo error above {error}.", error=percent(0.5 / samples**0.5, 2))
 
 
 def rank_table(caption: str, names: Sequence[str], shares: Floats, samples: int) -> Table:
-    bands = drawing.rank_bands(len(names), 7)
+    bands = drawing.rank_bands(len(names))
     frame = pd.DataFrame({"strategy": names})
     columns = [strategy_column()]
     for first, last in bands:
@@ -164,7 +164,9 @@ def outline_note(outline: str, strategies: int = 1) -> str:
     """What the marks on a plane of draws mean."""
     text = _("Large marks are means, and dots are draws; of many draws, an even sample is drawn.")
     if strategies > style.MOST_SERIES:
-        text += " " + _("Only the alternatives that are most often best have a panel.")
+        text += " " + _(
+            "At most eight alternatives have a panel: first those that are best on average at some threshold."
+        )
     if outline == "none":
         return text
     ellipses = _("The ellipses hold 5%, 50% and 95% of the draws.")
@@ -189,5 +191,4 @@ def switches_table(found: Rivalry) -> Table:
             Column("evpi", units.in_money(_("EVPI a person")), "money"),
             error_column("evpi_se"),
         ],
-        note=_("There are no rows if one alternative is best on average at every threshold."),
     )

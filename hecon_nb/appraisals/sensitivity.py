@@ -144,7 +144,7 @@ class Appraisal(Result[Settings, Cases]):
         if self._has_tornado:
             for row in self._reversals[self._reversals["within"].eq(True)].head(3).itertuples():
                 text = _(
-                    "The decision turns where {name} is {value}.",
+                    "The decision turns where “{name}” is {value}.",
                     name=self._labels[row.parameter],
                     value=brief(float(f"{row.value:.4g}")),
                 )
@@ -179,7 +179,7 @@ class Appraisal(Result[Settings, Cases]):
         yield Finding(" ".join([text, *self._verdict()]))
         if self._rows_of and (widest := self._tornado.iloc[0])["highest"] > widest["lowest"]:
             text = _(
-                "The result is most sensitive to {name}, over whose range the incremental net benefit of {strategy} "
+                "The result is most sensitive to “{name}”, over whose range the incremental net benefit of {strategy} "
                 "runs from {lowest} to {highest}.",
                 name=self._labels[widest["parameter"]],
                 strategy=self._strategy,
@@ -197,7 +197,7 @@ class Appraisal(Result[Settings, Cases]):
         if not self._rows_of:
             return
         if names := [self._labels[name] for name in self._tornado["parameter"][self._tornado["reverses"]]]:
-            yield _("The decision can be reversed within the range of {names}.", names=series(names, 5))
+            yield _("Parameters that can reverse the decision within their range: {names}.", names=series(names, 5))
         elif self._benefit[0]:
             yield _("No single parameter reverses the decision at the values tried.")
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from hecon_nb import session
+from hecon_nb.appraisals import assumptions
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.errors import InputError
 from hecon_nb.intake.programmes import Programmes, ProgrammeSettings
@@ -96,16 +97,9 @@ class Spending(Result[S, Programmes]):
         """Where the draws come from."""
         if self.data.given is not None:
             return _("Uncertainty is described by the {count} draws given.", count=fixed(len(self.data.given), 0))
-        shapes = {
-            "normal": _("normal distributions"),
-            "truncated": _("normal distributions truncated at zero"),
-            "lognormal": _("lognormal distributions"),
-            "gamma": _("gamma distributions"),
-        }
         return _(
-            "Costs and effects are drawn {count} times from {distributions}, with seed {seed}. Correlations that are "
-            "not stated are 0.",
+            "Costs and effects are drawn {count} times from {distributions}, with seed {seed}.",
             count=fixed(self.settings.draws, 0),
-            distributions=shapes[self.settings.distribution],
+            distributions=assumptions.distributions(self.settings),
             seed=self.settings.seed,
         )

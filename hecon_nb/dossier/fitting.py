@@ -22,7 +22,9 @@ def _needs(block: Block, at: int) -> tuple[float, float]:
     unbroken = texts if column["kind"] != "text" else {w[:LONGEST_WORD] for text in texts for w in text.split()}
     heading = [1.1 * _ems(word[:LONGEST_WORD]) for word in column["heading"].split()]
     least = max([1.0, *heading, *(1.06 * _ems(text) for text in unbroken)])
-    return least, max([least, 0.6 * _ems(column["heading"]), *(1.06 * _ems(text) for text in texts)])
+    ideal = max([least, 0.6 * _ems(column["heading"]), *(1.06 * _ems(text) for text in texts)])
+    indent = 0.5 * (at > 0 and column["kind"] == "text" != block["columns"][at - 1]["kind"])  # After a number.
+    return least + indent, ideal + indent
 
 
 def fit(block: Block) -> list[Block]:

@@ -76,7 +76,7 @@ def expected_loss(
     over_threshold(ax, units.in_money(_("Expected net loss")), units)
 
 
-def rank_bands(count: int, most: int) -> list[tuple[int, int]]:
+def rank_bands(count: int, most: int = 7) -> list[tuple[int, int]]:
     """The ranks one by one, with all from the `most`-th on in one band."""
     return [(rank, rank if rank < most else count) for rank in range(1, min(count, most) + 1)]
 
@@ -91,7 +91,7 @@ def ranks(ax: "Axes", names: Sequence[str], shares: Floats, most: int = 25) -> N
     from matplotlib import colormaps
 
     order = np.lexsort((shares @ np.arange(len(names)), -shares[:, 0]))[:most]
-    bands, left = rank_bands(len(names), 8), np.zeros(len(order))
+    bands, left = rank_bands(len(names)), np.zeros(len(order))
     for (first, last), shade in zip(bands, np.linspace(0.98, 0.12, len(bands)), strict=True):
         width = shares[order, first - 1 : last].sum(axis=1)
         look = {"color": colormaps["Blues"](shade), "edgecolor": "white", "linewidth": 0.6}
@@ -101,18 +101,10 @@ def ranks(ax: "Axes", names: Sequence[str], shares: Floats, most: int = 25) -> N
             middle = left[row] + width[row] / 2
             ax.text(middle, row, percent(width[row], 0), ha="center", va="center", color=colour, fontsize=7)
         left = left + width
-    name_rows(ax, [names[at] for at in order])
+    style.name_rows(ax, [names[at] for at in order])
     ax.set_xlim(0, 1)
     style.axes(ax, _("Probability"), None, shares="x")
     ax.figure.legend(loc="outside lower center", ncols=len(bands), handlelength=1, columnspacing=1, handletextpad=0.4)
-
-
-def name_rows(ax: "Axes", names: Sequence[str]) -> None:
-    """Names down the side, the first on top."""
-    ax.set_yticks(range(len(names)), [style.short(name, 40) for name in names])
-    ax.set_ylim(len(names) - 0.4, -0.6)
-    ax.grid(False, axis="y")
-    ax.tick_params(axis="y", length=0)
 
 
 def rows_height(count: int, most: int = 25) -> float:
@@ -128,7 +120,7 @@ def convergence(ax: "Axes", counts: Floats, runs: Sequence[tuple[str, Floats, Fl
         panel.fill_between(counts, low, high, color=style.PALE, label=_("95% band of Monte Carlo error"))
         panel.plot(counts, mean, color=style.INK, linewidth=1.2, label=_("Estimate so far"))
         panel.axhline(mean[-1], color=style.ACCENT, linewidth=0.8, linestyle=":", label=_("Estimate from all draws"))
-        panel.set_title(style.short(title, 100), loc="left")
+        panel.set_title(style.wrapped(title, 85), loc="left")
         panel.set_xlim(0, counts[-1])
         style.axes(panel, _("Number of draws") if at == len(runs) - 1 else "", "", shares="" if at else "y")
         panel.locator_params(axis="y", nbins=3)

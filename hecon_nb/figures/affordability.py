@@ -22,7 +22,7 @@ def panels(ax: "Axes", names: Sequence[str], labels: tuple[str, str]) -> "list[A
     for spare in found[len(names) :]:
         spare.remove()
     for at, (panel, name) in enumerate(zip(found, names, strict=False)):
-        panel.set_title(style.short(name, 45), loc="left")
+        panel.set_title(style.wrapped(name, 45), loc="left")
         style.axes(panel, labels[0] if at >= len(names) - columns else "", "" if at % columns else labels[1])
         panel.locator_params(axis="x", nbins=6 if columns == 1 else 4)
     return found[: len(names)]

@@ -25,7 +25,8 @@ def rays(ax: "Axes", names: Sequence[str], x: Floats, y: Floats, theta: Floats, 
         shrink = np.column_stack([np.ones(len(inefficient)), theta[inefficient], np.full(len(inefficient), np.nan)])
         ray_x, ray_y = (x[inefficient, None] * shrink), (y[inefficient, None] * shrink)
         ax.plot(ray_x.ravel(), ray_y.ravel(), color=style.COLOURS[0], linewidth=0.9, alpha=faint, label=_("Ray"))
-        ax.plot(ray_x[:, 1], ray_y[:, 1], "s", color=style.COLOURS[0], markersize=3.5, zorder=4, label=_("Target"))
+        size, layer = (3.5, 4) if faint == 1 else (2, 2)  # In a crowd, targets must not hide the frontier.
+        ax.plot(ray_x[:, 1], ray_y[:, 1], "s", color=style.COLOURS[0], markersize=size, zorder=layer, label=_("Target"))
     if 0 < len(inefficient) <= MOST_RAYS:
         shrink = shrink[:, [1, 0, 2]] * [1, 0, 1]
         rest_x, rest_y = (x[inefficient, None] * shrink).ravel(), (y[inefficient, None] * shrink).ravel()
@@ -50,7 +51,6 @@ def iso_loss(ax: "Axes", x: Floats, y: Floats, threshold: float | None, units: U
 def dominance_bars(ax: "Axes", names: Sequence[str], dominance: Floats) -> None:
     order = np.argsort(dominance, kind="stable")
     ax.barh(np.arange(len(order)), dominance[order], color=style.COLOURS[0], height=0.6)
-    ax.set_yticks(np.arange(len(order)), [style.short(names[at]) for at in order])
-    ax.set(xlim=(0, 1), ylim=(len(order) - 0.5, -0.5))
-    ax.yaxis.grid(False)
+    style.name_rows(ax, [names[at] for at in order])
+    ax.set_xlim(0, 1)
     style.axes(ax, _("Degree of dominance"), None)

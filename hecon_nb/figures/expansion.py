@@ -83,13 +83,6 @@ def groups(ax: "Axes", options: pd.DataFrame, steps: Sequence[Step], units: Unit
         label_points(ax, x[:-1], y[:-1], list(options["strategy"]))
 
 
-def _name_rows(ax: "Axes", names: Sequence[str]) -> None:
-    ax.set_yticks(range(len(names)), [style.short(name) for name in names])
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    ax.tick_params(axis="y", length=0)
-    ax.grid(False, axis="y")
-
-
 def inclusion(ax: "Axes", names: Sequence[str], budgets: Floats, shares: Floats, units: Units) -> None:
     """`shares` has a row for each name and a column for each budget. The most often chosen are kept."""
     rows = np.sort(np.argsort(-np.nan_to_num(shares).sum(1), kind="stable")[:MOST_ROWS])
@@ -99,7 +92,7 @@ def inclusion(ax: "Axes", names: Sequence[str], budgets: Floats, shares: Floats,
         share = shares[rows[row], column]
         colour = "white" if share > 0.55 else "black"
         ax.text(budgets[column], row, exact(round(100 * share)), ha="center", va="center", size=6.5, color=colour)
-    _name_rows(ax, [names[row] for row in rows])
+    style.name_rows(ax, [names[row] for row in rows])
     ax.grid(False)
     style.axes(ax, units.in_money(_("Budget")), None)
     ax.set_xticks(budgets[1::2] if len(exact(budgets[-1])) < 10 else budgets[2::3])
@@ -111,7 +104,8 @@ def patients(ax: "Axes", names: Sequence[str], whole: Floats, divisible: Floats)
     ax.barh(places, whole[rows], height=0.65, color=style.COLOURS[6], label=_("Whole patients"))
     ax.plot(divisible[rows], places, "D", color="black", markersize=4, clip_on=False, label=_("Divisible solution"))
     ax.set_xlim(0, 1.05 * max(1, whole.max(), divisible.max()))
-    _name_rows(ax, [names[row] for row in rows])
+    style.name_rows(ax, [names[row] for row in rows])
+    ax.tick_params(axis="y", pad=7)  # Clear of the marks at zero.
     style.axes(ax, _("Patients treated"), None)
     style.legend(ax)
 

@@ -37,7 +37,7 @@ def bars(ax: "Axes", ranked: pd.DataFrame, evpi: float, units: Units) -> None:
     reach = [np.minimum(margins, values), margins]
     ax.errorbar(values, range(len(top)), xerr=reach, fmt="none", color="black", linewidth=0.8, capsize=2)
     ax.axvline(evpi, color=style.GREY, linestyle="--", linewidth=1, label=_("Everything (EVPI)"))
-    acceptability.name_rows(ax, top["name"].tolist())
+    style.name_rows(ax, top["name"].tolist())
     ax.set_xlim(0, 1.05 * max(evpi, (values + margins).max()) or 1)
     style.axes(ax, units.in_money(_("EVPPI a person")), None)
     style.legend(ax)

@@ -1,18 +1,20 @@
 """Names beside points, placed so that none covers another."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hecon_nb.figures.style import GREY, short
+from hecon_nb.figures.style import GREY, make_room, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DIRECTIONS = ((1, -1), (-1, 1), (1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _SIZE = 7.5
+_LONGEST, _MOST_LETTERS = 32, 330  # Past either, names beside their points would hide the picture.
 
 
 def settle(ax: "Axes") -> None:
@@ -25,6 +27,27 @@ def settle(ax: "Axes") -> None:
         figure.set_layout_engine(None)
 
 
+def _numbered(ax: "Axes", names: Sequence[str]) -> list[str]:
+    """Numbers to stand for the names, with a key under the figure."""
+    numbers = [str(at + 1) for at in range(len(names))]
+    columns = max(2, min(4, 118 // (max(map(len, names)) + 6)))
+    entries = [
+        f"{number}. {wrapped(name, 124 // columns - 4, 3)}".replace("\n", "\n" + "\N{NO-BREAK SPACE}" * 4)
+        for number, name in zip(numbers, names, strict=True)
+    ]
+    rows = math.ceil(len(names) / columns)
+    texts = ["\n".join(entries[start : start + rows]) for start in range(0, len(names), rows)]
+    share = make_room(ax, 0.08 + 0.118 * max(text.count("\n") + 1 for text in texts))
+    bottom = share
+    for legend in ax.figure.legends:
+        legend.set_bbox_to_anchor((0, share, 1, 1 - share))
+        bottom += (legend.get_window_extent().height + 0.08 * ax.figure.dpi) / ax.figure.bbox.height
+    ax.figure.get_layout_engine().set(rect=(0, bottom, 1, 1 - bottom))  # type: ignore[union-attr, call-arg]
+    for column, text in enumerate(texts):
+        ax.figure.text(0.02 + column / columns * 0.98, share, text, va="top", size=7, linespacing=1.2)
+    return numbers
+
+
 def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], essential: int | None = None) -> None:
     """Name the points, in order of importance. Call it last, once the limits and the legend are set.
 
@@ -33,6 +56,8 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
+    if max(map(len, names), default=0) > _LONGEST or sum(map(len, names)) > _MOST_LETTERS:
+        names, essential = _numbered(ax, names), None
     ax.get_xlim(), ax.get_ylim()  # Brings pending autoscaling up to date.
     settle(ax)
     to_points = 72 / ax.figure.dpi
@@ -44,8 +69,7 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
     taken = np.hstack([places - 3, places + 3])[:solid]
     strokes = np.vstack([_along_lines(ax) * to_points, places[solid:]])
     font = FontProperties(size=_SIZE)
-    for at, name in enumerate(names):
-        text = short(name)
+    for at, text in enumerate(names):
         size = np.array([text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2, _SIZE + 2])
         best: tuple[float, Any, int] | None = None
         for reach in (4, 12, 24, 40, 60) if essential is None or at < essential else (4,):
@@ -71,6 +95,8 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
                 ha="center",
                 va="center",
                 fontsize=_SIZE,
+                zorder=5,
+                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3},
                 arrowprops=leader if reach > 4 else None,
             )
 

@@ -100,7 +100,7 @@ def trace(ax: "Axes", strategies: Sequence[str], states: Sequence[str], years: F
                 look.update(facecolor=style.PALE, hatch="")
             panel.fill_between(years[kept], floor, top, label=label, linewidth=0.4, **look)
             floor = top
-        panel.set(xlim=(0, years[-1]), ylim=(0, 1), title=style.short(strategies[at]))
+        panel.set(xlim=(0, years[-1]), ylim=(0, 1), title=style.wrapped(strategies[at], 32, 3))
         style.axes(panel, _("Years"), "" if at % columns else _("Share of the cohort"), shares="y")
     for panel in panels[shown:]:
         panel.remove()
@@ -134,10 +134,7 @@ def categories(ax: "Axes", strategies: Sequence[str], costs: Mapping[str, Floats
         right, left = right + values.clip(min=0), left + values.clip(max=0)
     ax.plot(right + left, rows, "D", color="white", markeredgecolor="black", label=_("Total"), clip_on=False)
     ax.axvline(0, color="black", linewidth=0.8)
-    named = rows[:: math.ceil(len(rows) / 30)]
-    ax.set_yticks(named, [style.short(strategies[at]) for at in named])
-    ax.set_ylim(len(rows) - 0.5, -0.5)
-    ax.grid(axis="y", visible=False)
+    style.name_rows(ax, strategies, every=math.ceil(len(rows) / 30))
     style.axes(ax, units.in_money(_("Discounted cost per patient")), None)
     style.legend(ax)
 
@@ -154,6 +151,6 @@ def prediction(ax: "Axes", panels: Mapping[str, Mapping[str, tuple[Floats, Float
             panel.plot(gain[1], cost[1], label=style.named(name), markersize=3.5, **look)
         panel.axhline(0, color="black", linewidth=0.8)
         panel.axvline(0, color="black", linewidth=0.8)
-        panel.set_title(style.short(title))
+        panel.set_title(style.wrapped(title, 32))
         style.axes(panel, units.in_gain(_("Extra outcome")), "" if at else units.in_money(_("Extra cost")))
     style.legend(panel)

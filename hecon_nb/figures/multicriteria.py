@@ -24,7 +24,7 @@ def value_functions(ax: "Axes", functions: Sequence[tuple[str, Sequence[tuple[fl
         spare.remove()
     for at, (panel, (name, corners)) in enumerate(zip(panels, functions, strict=False)):
         panel.plot(*np.array(corners).T, color=style.INK, marker="o", markersize=3.5)
-        style.axes(panel, style.short(name, 28), "" if at % columns else _("Value"))
+        style.axes(panel, style.wrapped(name, 28), "" if at % columns else _("Value"))
         panel.locator_params(nbins=3)
 
 
@@ -34,8 +34,8 @@ def central_weights(ax: "Axes", names: Sequence[str], criteria: Sequence[str], w
     for look, at in enumerate(shown):
         label = f"{style.named(names[at])} ({percent(first[at], 0)})"
         ax.plot(weights[at], range(len(criteria)), linewidth=1, label=label, **style.point(look) | style.line(look))
-    ax.set_yticks(range(len(criteria)), [style.short(name, 40) for name in criteria])
-    ax.set(ylim=(len(criteria) - 0.6, -0.4), xlim=(0, 1.08 * weights[shown].max()))
+    style.name_rows(ax, criteria)
+    ax.set_xlim(0, 1.08 * weights[shown].max())
     style.axes(ax, _("Central weight"), None)
     style.legend(ax)
 
@@ -51,12 +51,12 @@ def pairwise(ax: "Axes", names: Sequence[str], beats: Floats) -> None:
     for row, column in np.argwhere(~shares.mask):
         colour = "white" if shares[row, column] > 0.55 else "black"
         ax.text(column, row, percent(shares[row, column], 0), ha="center", va="center", color=colour, fontsize=7)
-    acceptability.name_rows(ax, [names[at] for at in order])
-    labels = [style.short(names[at], 24) for at in order]
-    if max(map(len, labels)) * len(labels) > 70:
-        ax.set_xticks(places, labels, rotation=30, ha="right", rotation_mode="anchor")
-    else:
-        ax.set_xticks(places, labels)
+    rows = columns = [names[at] for at in order]
+    if max(map(len, rows)) * len(rows) > 70:
+        columns = [str(at + 1) for at in places]
+        rows = [f"{name} ({number})" for name, number in zip(rows, columns, strict=True)]
+    style.name_rows(ax, rows)
+    ax.set_xticks(places, columns)
     ax.grid(False)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

@@ -94,8 +94,6 @@ def plane(
     style.legend(first)
     if together and len(names) > 2:
         label_points(ax, across, up, names)
-        for text in ax.texts:
-            text.set(zorder=5, bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
 
 
 def _panels(ax: "Axes", names: Sequence[str], labels: tuple[str, str]) -> "list[Axes]":
@@ -104,7 +102,7 @@ def _panels(ax: "Axes", names: Sequence[str], labels: tuple[str, str]) -> "list[
     for spare in panels[len(names) :]:
         spare.remove()
     for at, (panel, name) in enumerate(zip(panels, names, strict=False)):
-        panel.set_title(style.short(name, 27), loc="left")
+        panel.set_title(style.wrapped(name, 27, 3), loc="left", fontsize=7.5)
         lowest = at >= len(names) - columns
         style.axes(
             panel, style.short(labels[0], 34) if lowest else "", "" if at % columns else style.short(labels[1], 30)

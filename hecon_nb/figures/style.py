@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -24,6 +25,7 @@ DASHES = (
     (0, (9, 2)),
     (0, (4, 1.3, 1, 1.3, 1, 1.3)),
     (0, (2.5, 2.5)),
+    (0, (0.8, 1.2, 0.8, 4)),
 )
 MARKERS = "osD^vPX<>*h"
 HATCHES = ("", "////", "....", "\\\\\\\\", "xxx", "---", "|||", "++", "oo")
@@ -79,9 +81,27 @@ def short(name: str, most: int = 32) -> str:
     return name if len(name) <= most else f"{name[: most * 2 // 3 - 1]}…{name[-(most // 3) :]}"
 
 
+def wrapped(name: str, width: int, lines: int = 2) -> str:
+    """A name on a few lines. It is cut only if it is still too long, since cut names can look alike."""
+    parts = textwrap.wrap(name, width)
+    return "\n".join(
+        parts if len(parts) <= lines else [*parts[: lines - 1], short(" ".join(parts[lines - 1 :]), width)]
+    )
+
+
 def named(name: str) -> str:
     """A user's name as a `label`. Matplotlib would leave one that starts with _ out of the legend."""
-    return "\N{ZERO WIDTH SPACE}" + short(name) if name.startswith("_") else short(name)
+    return "\N{ZERO WIDTH SPACE}" * name.startswith("_") + wrapped(name, 41)
+
+
+def name_rows(ax: "Axes", names: Sequence[str], every: int = 1) -> None:
+    """Names down the side, the first on top."""
+    texts = [wrapped(name, 42) for name in names[::every]]
+    smaller: dict[str, Any] = {"fontsize": 6.5, "linespacing": 0.9} if any("\n" in text for text in texts) else {}
+    ax.set_yticks(range(0, len(names), every), texts, **smaller)
+    ax.set_ylim(len(names) - 0.45, -0.55)
+    ax.grid(False, axis="y")
+    ax.tick_params(axis="y", length=0)
 
 
 def axes(ax: "Axes", x: str | None, y: str | None, *, shares: Literal["", "x", "y", "xy"] = "") -> None:
@@ -106,6 +126,14 @@ def axes(ax: "Axes", x: str | None, y: str | None, *, shares: Literal["", "x", "
             )
 
 
+def make_room(ax: "Axes", inches: float) -> float:
+    """Make the figure taller, and give the share of its height that is new."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    figure.set_figheight(figure.get_figheight() + inches)
+    return inches / figure.get_figheight()
+
+
 def legend(ax: "Axes") -> None:
     """One legend under the figure, where it hides nothing, for everything drawn with a `label`."""
     entries: dict[str, Any] = {}
@@ -113,7 +141,12 @@ def legend(ax: "Axes") -> None:
         for handle, text in zip(*panel.get_legend_handles_labels(), strict=True):
             entries.setdefault(text, handle)
     if entries:
-        columns = max(1, min(len(entries), 100 // (max(map(len, entries)) + 9)))
+        widest = max(len(part) for text in entries for part in text.split("\n"))
+        columns = max(1, min(len(entries), 100 // (widest + 9)))
+        # A legend of long names gets room of its own, so that it does not squeeze the plot.
+        lines = math.ceil(sum(text.count("\n") + 1 for text in entries) / columns)
+        if lines > 4:
+            make_room(ax, 0.14 * (lines - 4))
         ax.figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
@@ -140,5 +173,6 @@ def marker_line(ax: "Axes", x: float | None, text: str) -> None:
         ha="left" if side > 0 else "right",
         va="top",
         color=ACCENT,
+        zorder=5,
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
     ).set_in_layout(False)

@@ -50,9 +50,7 @@ def tornado(ax: "Axes", bars: Sequence[Bar], base: float, label: str, *, zero: b
         ax.axvline(0, color=style.ACCENT, linestyle=(0, (5, 3)), linewidth=1.1, label=_("The decision reverses"))
     ax.use_sticky_edges = False
     ax.margins(x=0.14 if zero else 0.25)
-    ax.set_yticks(range(len(bars)), [style.short(bar.name, 36) for bar in bars])
-    ax.set_ylim(len(bars) - 0.4, -0.6)
-    ax.grid(axis="y", visible=False)
+    style.name_rows(ax, [bar.name for bar in bars])
     style.axes(ax, label, None)
     if zero:
         style.legend(ax)
@@ -101,4 +99,4 @@ def _map(ax: "Axes", found: Map, strategy: str, comparator: str) -> None:
         ax.plot(*found.base, "o", color="white", markeredgecolor="black", label=_("Base case"), clip_on=False)
     ax.set(xlim=found.x[[0, -1]], ylim=found.y[[0, -1]])
     ax.grid(visible=False)
-    style.axes(ax, *(style.short(label, 45) for label in found.labels))
+    style.axes(ax, *(style.short(label, 80) for label in found.labels))

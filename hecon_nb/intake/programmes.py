@@ -66,6 +66,11 @@ class Programmes:
         """Settled by the input's form and not by its numbers, which may be confidential."""
         return self.given is not None or "cost_sd" in self.table or "effect_sd" in self.table
 
+    @property
+    def summary(self) -> pd.DataFrame | None:
+        """What draws are sampled from, unless they were given."""
+        return self.table if self.given is None else None
+
     def column(self, key: str) -> Floats:
         values = self.table[key].fillna(0) if key in self.table else np.zeros(len(self.table))
         return np.array(values, dtype=float)

@@ -1,7 +1,7 @@
 """Uncertain costs and effects: draws, and how they are sampled from means and standard deviations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ class Draws:
     effect: Floats
     parameters: pd.DataFrame | None = None  # The draws of the model parameters behind each row.
     summary: pd.DataFrame | None = None  # The means and standard deviations that these were sampled from.
+    labels: Mapping[str, str] = field(default_factory=dict)  # What a reader calls each parameter.
 
     def __len__(self) -> int:
         return len(self.cost)

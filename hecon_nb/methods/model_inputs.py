@@ -60,9 +60,14 @@ class Input:
     @property
     def limits(self) -> tuple[float, float] | None:
         """Its range in one-way analysis: as stated, or else the middle 95% of its distribution."""
+        return self.span if self.low is not None or self.uncertain else None
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """Its range, whether that is of uncertainty or of differences between individuals."""
         if self.low is not None:
             return self._ends
-        return (self._quantile(0.025), self._quantile(0.975)) if self.uncertain else None
+        return (self._quantile(0.025), self._quantile(0.975)) if self.sd > 0 else None
 
     @property
     def _ends(self) -> tuple[float, float]:

@@ -15,7 +15,7 @@ import nbformat
 import papermill
 from jupyter_client.asynchronous.client import AsyncKernelClient
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
@@ -73,6 +73,7 @@ papermill_engines.register("hecon", _OneKernel)
 
 @contextmanager
 def _connected(kernel: Kernel) -> Iterator[dict[str, Any]]:
+    ensure_event_loop(prefer_selector_loop=True)  # On Windows, ZeroMQ warns of the default loop.
     manager, client = _Manager(), AsyncKernelClient()
     manager.running = kernel
     client.load_connection_info(kernel.connection())

@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache, cached_property
+from itertools import pairwise
 
 import babel
 
@@ -17,6 +18,8 @@ from hecon_nb import resources
 from hecon_nb.errors import InputError, quoted, suggestion
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_NEGATION = re.compile(r"(?:no|not|none|nothing|neither|ingen|intet|ikke)\b", re.IGNORECASE)
+_NAMING = {"name", "other", "rival", "strategy", "better", "worse"}  # The placeholders that take a user's name.
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
@@ -82,7 +85,14 @@ def current() -> Language:
 def _(message: str, /, **values: object) -> str:
     """A message in the language in force, with each {name} filled in. What is filled in is never read again."""
     text = _current.get().messages.get(message, message)
+    if message.endswith(".") and "“" not in message:
+        values |= {key: _as_name(str(values[key])) for key in values.keys() & _NAMING}
     return PLACEHOLDER.sub(lambda name: str(values[name[1]]), text) if values else text
+
+
+def _as_name(name: str) -> str:
+    """Quoted where need be: bare, "No treatment is the best" would say that none is."""
+    return _("“{name}”", name=name) if _NEGATION.match(name) else name
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -110,6 +120,14 @@ def decimals_for(values: Iterable[float], *, money: bool = False) -> int:
     return most
 
 
+def telling_decimals(values: Iterable[float], *, money: bool = False) -> int:
+    """Up to two more decimals than usual, where values lie so close that their differences would be lost."""
+    ordered = sorted(values)
+    usual = decimals_for(ordered, money=money)
+    gaps = [high - low for low, high in pairwise(ordered) if high - low > 1e-9 * abs(high)]
+    return max(usual, min(usual + 2, decimals_for([float(f"{gap:.8g}") for gap in gaps], money=money)))
+
+
 def number(value: float, decimals: int | None = None) -> str:
     return fixed(value, decimals_for([value]) if decimals is None else decimals)
 
@@ -133,10 +151,11 @@ def percent(share: float, decimals: int = 1) -> str:
 
 def series(names: Iterable[object], most: int = 8) -> str:
     """Names as a list in a sentence: "A, B and C"."""
-    items = [str(name) for name in names]
+    items = [_as_name(str(name)) for name in names]
+    between = "; " if any(", " in item for item in items) else ", "
     if len(items) > most:
         items[most - 1 :] = [_("{count} others", count=fixed(len(items) - most + 1, 0))]
-    return _("{first} and {last}", first=", ".join(items[:-1]), last=items[-1]) if len(items) > 1 else "".join(items)
+    return _("{first} and {last}", first=between.join(items[:-1]), last=items[-1]) if items[1:] else "".join(items)
 
 
 def long_date(day: datetime.date) -> str:

@@ -13,15 +13,15 @@ parameters:
   aids_onset: {value: 0.16, label: AIDS onset at a low CD4 count, source: Illustrative}
   relative_risk: {value: 0.5, label: Relative risk on HAART, source: Illustrative}
   outlook: {value: 1, label: Multiplier of all worsening, source: Illustrative}
-  late_years: {value: 8.5, label: Years until AIDS care costs more on HAART, source: Table 2}
+  late_years: {value: 8.5, label: Years until AIDS care costs more on HAART, source: Sendi's Table 2}
   # Monthly costs in 1997 francs, drawn afresh for each patient in each cycle.
-  late_low: {value: 7101, distribution: triangular, low: 1697, high: 34868, varies: cycle, source: Table 2}
-  late_middle: {value: 4667, distribution: triangular, low: 1356, high: 21578, varies: cycle, source: Table 2}
-  national: {value: 0.86, distribution: triangular, low: 0.83, high: 0.88, varies: cycle, source: Chapter 8}
-  wage: {value: 25, distribution: triangular, low: 20, high: 31, varies: cycle, source: Chapter 8}
+  late_low: {value: 7101, distribution: triangular, low: 1697, high: 34868, varies: cycle, source: Sendi's Table 2}
+  late_middle: {value: 4667, distribution: triangular, low: 1356, high: 21578, varies: cycle, source: Sendi's Table 2}
+  national: {value: 0.86, distribution: triangular, low: 0.83, high: 0.88, varies: cycle, source: Sendi's chapter 8}
+  wage: {value: 25, distribution: triangular, low: 20, high: 31, varies: cycle, source: Sendi's chapter 8}
   # Each patient has a discount rate of their own.
-  insurer_rate: {value: 4%, distribution: triangular, low: 2.5%, high: 8%, varies: patient, source: Chapter 8}
-  bond_rate: {value: 3.5%, distribution: triangular, low: 2%, high: 3.5%, varies: patient, source: Chapter 8}
+  insurer_rate: {value: 4%, distribution: triangular, low: 2.5%, high: 8%, varies: patient, source: Sendi's chapter 8}
+  bond_rate: {value: 3.5%, distribution: triangular, low: 2%, high: 3.5%, varies: patient, source: Sendi's chapter 8}
   risk: outlook * where(haart, relative_risk, 1)
   falls: outlook * falling
   ageing: other_death * exp(0.02 * (cycle - 1))
@@ -34,30 +34,30 @@ strategies:  # with monthly costs, and hours worked in a month
     haart: 0
     rising: 0.05
     falling: 0.2
-    cost_well: {value: 288, distribution: triangular, low: 145, high: 434, varies: cycle, source: Table 2}
-    cost_low: {value: 318, distribution: triangular, low: 169, high: 470, varies: cycle, source: Table 2}
-    cost_aids_middle: {value: 3779, distribution: triangular, low: 529, high: 20640, varies: cycle, source: Table 2}
-    cost_aids_low: {value: 6213, distribution: triangular, low: 870, high: 33930, varies: cycle, source: Table 2}
-    hours_high: {value: 110, distribution: normal, se: 82, varies: cycle, source: Table 2}
-    hours_middle: {value: 94, distribution: normal, se: 83, varies: cycle, source: Table 2}
-    hours_low: {value: 80, distribution: normal, se: 83, varies: cycle, source: Table 2}
-    hours_aids_high: {value: 102, distribution: normal, se: 84, varies: cycle, source: Table 2}
-    hours_aids_middle: {value: 59, distribution: normal, se: 79, varies: cycle, source: Table 2}
-    hours_aids_low: {value: 50, distribution: normal, se: 72, varies: cycle, source: Table 2}
+    cost_well: {value: 288, distribution: triangular, low: 145, high: 434, varies: cycle, source: Sendi's Table 2}
+    cost_low: {value: 318, distribution: triangular, low: 169, high: 470, varies: cycle, source: Sendi's Table 2}
+    cost_aids_middle: {value: 3779, distribution: triangular, low: 529, high: 20640, varies: cycle, source: Sendi's Table 2}
+    cost_aids_low: {value: 6213, distribution: triangular, low: 870, high: 33930, varies: cycle, source: Sendi's Table 2}
+    hours_high: {value: 110, distribution: normal, se: 82, varies: cycle, source: Sendi's Table 2}
+    hours_middle: {value: 94, distribution: normal, se: 83, varies: cycle, source: Sendi's Table 2}
+    hours_low: {value: 80, distribution: normal, se: 83, varies: cycle, source: Sendi's Table 2}
+    hours_aids_high: {value: 102, distribution: normal, se: 84, varies: cycle, source: Sendi's Table 2}
+    hours_aids_middle: {value: 59, distribution: normal, se: 79, varies: cycle, source: Sendi's Table 2}
+    hours_aids_low: {value: 50, distribution: normal, se: 72, varies: cycle, source: Sendi's Table 2}
   HAART:
     haart: 1
     rising: 0.15
     falling: 0.14
-    cost_well: {value: 1176, distribution: triangular, low: 972, high: 1372, varies: cycle, source: Table 2}
-    cost_low: {value: 1206, distribution: triangular, low: 996, high: 1408, varies: cycle, source: Table 2}
-    cost_aids_middle: {value: 1819, distribution: triangular, low: 1620, high: 1980, varies: cycle, source: Table 2}
-    cost_aids_low: {value: 2991, distribution: triangular, low: 1500, high: 6960, varies: cycle, source: Table 2}
-    hours_high: {value: 127, distribution: normal, se: 79, varies: cycle, source: Table 2}
-    hours_middle: {value: 113, distribution: normal, se: 80, varies: cycle, source: Table 2}
-    hours_low: {value: 95, distribution: normal, se: 83, varies: cycle, source: Table 2}
-    hours_aids_high: {value: 110, distribution: normal, se: 81, varies: cycle, source: Table 2}
-    hours_aids_middle: {value: 95, distribution: normal, se: 85, varies: cycle, source: Table 2}
-    hours_aids_low: {value: 63, distribution: normal, se: 77, varies: cycle, source: Table 2}
+    cost_well: {value: 1176, distribution: triangular, low: 972, high: 1372, varies: cycle, source: Sendi's Table 2}
+    cost_low: {value: 1206, distribution: triangular, low: 996, high: 1408, varies: cycle, source: Sendi's Table 2}
+    cost_aids_middle: {value: 1819, distribution: triangular, low: 1620, high: 1980, varies: cycle, source: Sendi's Table 2}
+    cost_aids_low: {value: 2991, distribution: triangular, low: 1500, high: 6960, varies: cycle, source: Sendi's Table 2}
+    hours_high: {value: 127, distribution: normal, se: 79, varies: cycle, source: Sendi's Table 2}
+    hours_middle: {value: 113, distribution: normal, se: 80, varies: cycle, source: Sendi's Table 2}
+    hours_low: {value: 95, distribution: normal, se: 83, varies: cycle, source: Sendi's Table 2}
+    hours_aids_high: {value: 110, distribution: normal, se: 81, varies: cycle, source: Sendi's Table 2}
+    hours_aids_middle: {value: 95, distribution: normal, se: 85, varies: cycle, source: Sendi's Table 2}
+    hours_aids_low: {value: 63, distribution: normal, se: 77, varies: cycle, source: Sendi's Table 2}
 
 transitions:
   No AIDS high: {No AIDS high: rest, No AIDS middle: falls, AIDS high: 0.05 * risk * aids_onset, Dead: ageing}

@@ -7,6 +7,7 @@ format: 1
 title: Seven IVF strategies (illustrative, after Postmus and others, 2013)
 outcome: live births
 threshold: 20000
+prose: {background: background.md}
 appraisals:
   - type: multicriteria
     id: smaa

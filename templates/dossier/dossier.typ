@@ -57,7 +57,10 @@
   }
   table(
     columns: piece.widths.map(width => width * 1pt),
-    inset: (x: 4pt, y: 4pt),
+    // Text that follows a number stands clear of it.
+    inset: (x, y) => if x > 0 and piece.columns.at(x).kind == "text" and piece.columns.at(x - 1).kind != "text" {
+      (left: 8pt, rest: 4pt)
+    } else { 4pt },
     align: (x, y) => (if piece.columns.at(x).kind == "text" { left } else { right }) + (if y == 0 { bottom } else { top }),
     fill: (x, y) => if y == 0 { tint },
     table.header(table.hline(stroke: 0.9pt + ink), ..piece.columns.map(column => strong(column.heading)), table.hline(stroke: 0.5pt + ink)),
@@ -72,14 +75,16 @@
   } else if item.kind == "paragraph" {
     par(marked(item, item.text))
   } else if item.kind == "findings" {
-    block(width: 100%, fill: tint, stroke: (left: 2.5pt + ink), inset: (x: 11pt, y: 9pt), {
-      for finding in item.findings {
-        par({
-          if finding.caution { text(fill: rgb("#b34700"), weight: "bold", "! ") }
-          marked(finding, finding.text)
-        })
-      }
-    })
+    let body = for finding in item.findings {
+      par({
+        if finding.caution { text(fill: rgb("#b34700"), weight: "bold", "! ") }
+        marked(finding, finding.text)
+      })
+    }
+    context block(
+      width: 100%, fill: tint, stroke: (left: 2.5pt + ink), inset: (x: 11pt, y: 9pt),
+      breakable: measure(body, width: 446pt).height > 260pt, body,
+    )
   } else if item.kind == "table" {
     let body = {
       block(sticky: true, below: 0.6em, caption(item))

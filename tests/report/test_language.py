@@ -42,3 +42,15 @@ def test_what_is_filled_in_is_never_read_as_a_placeholder():
 )
 def test_one_unit_of_an_outcome(outcome, unit):
     assert Units(Shared(outcome=outcome, currency="£")).per_unit(20000) == f"£20,000 per {unit}"
+
+
+def test_a_name_that_would_negate_its_sentence_is_quoted():
+    assert language._("{name} is best.", name="No treatment") == "“No treatment” is best."
+    assert language._("{name} is best.", name="Nortriptyline") == "Nortriptyline is best."
+    assert language.series(["A, low dose", "None", "B"]) == "A, low dose; “None” and B"
+
+
+def test_close_values_get_the_decimals_that_tell_them_apart():
+    assert language.telling_decimals([12.5791, 12.5823, 12.5841]) == 4
+    assert language.telling_decimals([12.5, 13.5, 15]) == 1
+    assert language.telling_decimals([44663.45, 50601.65], money=True) == 0
