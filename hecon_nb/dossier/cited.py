@@ -1,5 +1,6 @@
 """Computed values that prose cites by name, as {{ appraisal/table/row/column }}."""
 
+from collections.abc import Callable, Collection
 from typing import Any
 
 from hecon_nb.dossier import pandoc
@@ -10,7 +11,7 @@ from hecon_nb.report.content import BOTH
 from hecon_nb.report.language import decimals_for
 
 
-def fill(blocks: list[Block], records: dict[str, Block]) -> list[Block]:
+def fill(blocks: list[Block], appraisals: Collection[str], record: Callable[[str], Block]) -> list[Block]:
     def change(node: Node) -> list[Node] | None:
         if node["t"] != "Span" or "cited" not in node["c"][0][1]:
             return None
@@ -20,9 +21,10 @@ def fill(blocks: list[Block], records: dict[str, Block]) -> list[Block]:
         except ValueError:
             raise InputError("cite a value as {{ appraisal/table/row/column }}.") from None
         with located(f"the cited value {{{{ {name} }}}}"):
-            position(appraisal, records, "prose", "appraisal")
-            position(table, records[appraisal]["tables"], "prose", "table")
-            text, depends = _value(records[appraisal]["tables"][table], "/".join(row), column)
+            position(appraisal, appraisals, "prose", "appraisal")
+            tables = record(appraisal)["tables"]
+            position(table, tables, "prose", "table")
+            text, depends = _value(tables[table], "/".join(row), column)
         return [pandoc.span(pandoc.words(text), *depends)]
 
     return [b | {"tree": pandoc.rewrite(b["tree"], change)} if b["kind"] == "prose" else b for b in blocks]

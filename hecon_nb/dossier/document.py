@@ -78,7 +78,8 @@ def _dossier(notebook: dict[str, Any], front: Block) -> Document:
     chapters = []
     for section in profile["sections"]:
         if blocks := front["prose"].get(section["key"]):
-            chapters.append(Chapter(_worded(section["heading"]), cited.fill(blocks, records), key=section["key"]))
+            blocks = cited.fill(blocks, records, records.__getitem__)
+            chapters.append(Chapter(_worded(section["heading"]), blocks, key=section["key"]))
         if section["appraisals"] and appraisals[0] not in chapters:
             chapters += appraisals
     chapters += [] if appraisals[0] in chapters else appraisals

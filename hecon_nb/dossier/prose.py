@@ -31,6 +31,7 @@ _CLASSES = {"confidential", "public", "cited"}
 
 _HOW = "Mark a phrase as [text]{.confidential}, or put paragraphs between `::: confidential` and `:::`."
 _ATTEMPTED_MARK = re.compile(r"""(?:\{|\]\(|:::|class\s*=)[\s.#{"']*confiden""", re.I)
+_PIPE_TABLE = re.compile(r"^(?P<head>.*)\n(?=.*\|)(?=.*-)(?P<rule>[-|: \t>]+)$(?P<rows>(?:\n(?=.*\|).+)*)", re.M)
 
 ImageLoader = Callable[[str], bytes]
 
@@ -52,6 +53,7 @@ def read_file(name: str, reader: Reader, *, citations: bool, confidential: bool)
                 "a cited value is mistyped, indented or inside code. Write {{ appraisal/table/row/column }}."
             )
         _check_secrets(text, tree, confidential)
+        _check_tables(text)
         folder = Path(name.replace("\\", "/")).parent
 
         def load(target: str) -> bytes:
@@ -71,6 +73,21 @@ def _check_marks(node: Node) -> None:
         allowed = _CLASSES if node["t"] in {"Span", "Div", "Image"} else set()
         if classes - allowed:
             raise InputError(f"the mark {quoted(min(classes - allowed))} means nothing here. {_HOW}")
+
+
+def _check_tables(text: str) -> None:
+    """Markdown drops the cells that a row has beyond its table's width."""
+
+    def width(row: str) -> int:
+        return re.sub(r"\\.|`[^`]*`", "x", row).strip(" \t>").strip("|").count("|") + 1
+
+    for table in _PIPE_TABLE.finditer(re.sub(r"^(```|~~~).*?^\1", "", text, flags=re.M | re.S)):
+        for row in [table["head"], *table["rows"].splitlines()]:
+            if width(row.rstrip("| \t")) > width(table["rule"]):
+                raise InputError(
+                    f"the row {quoted(row)} has more cells than its table has columns. Add a column, or write a bar "
+                    "inside a cell as \\|."
+                )
 
 
 def _check_secrets(text: str, tree: list[Node], confidential: bool) -> None:

@@ -44,8 +44,7 @@ class Grid:
         return f"row {self.row_number(row)}"
 
     def cropped(self, cells: str) -> "Grid":
-        corners = re.fullmatch(r"([A-Z]{1,3})(\d{0,7}):([A-Z]{1,3})(\d{0,7})", cells.upper().replace("$", ""))
-        if not corners:
+        if not (corners := corners_of(cells)):
             raise InputError(f"`cells`: {quoted(cells)} is no range of cells. Write one such as B4:F20.")
         left, right = sorted((column_index(corners[1]), column_index(corners[3])))
         top, bottom = sorted((max(int(corners[2] or 1), 1), int(corners[4] or len(self.rows))))
@@ -54,6 +53,10 @@ class Grid:
         below = [cell for row in self.rows[bottom : bottom + 1] for cell in row[left : right + 1] if cell != ""]
         goes_on = {"goes_on": str(bottom + 1)} if any(map(is_number, below)) else {}
         return replace(self, rows=rows, facts=self.facts | {"cells": cells} | goes_on, top=top - 1, left=left)
+
+
+def corners_of(cells: str) -> re.Match[str] | None:
+    return re.fullmatch(r"([A-Z]{1,3})(\d{0,7}):([A-Z]{1,3})(\d{0,7})", cells.upper().replace("$", ""))
 
 
 def letters(column: int) -> str:

@@ -70,7 +70,9 @@ class Layout(Keys):
     """How to read a table, where the file alone does not say."""
 
     sheet: Name | None = Field(None, description="The sheet of a workbook")
-    cells: Name | None = Field(None, description="The cells to read, such as B4:F20, with the headings on top")
+    cells: Name | None = Field(
+        None, description="The cells to read, headings on top: a range such as B4:F20, or its name in the workbook"
+    )
     columns: dict[Name, Name] | None = Field(None, description="Your own headings, as in {cost: Total spend}")
     scale: dict[Name, Annotated[Amount, Field(gt=0)]] | None = Field(
         None, description="What to multiply a column by, as in {cost: 1000}"

@@ -165,7 +165,10 @@ def file_name(file: Any) -> str:
 def _grid(content: bytes, layout: Layout) -> grids.Grid:
     sheet, _, cells = (layout.cells or "").rpartition("!")
     if content.startswith((workbook.ZIP, workbook.OLE)):
-        grid = workbook.from_workbook(content, sheet.strip("'") or layout.sheet)
+        chosen = workbook.sheet_name(sheet) or layout.sheet
+        if cells and ":" not in cells:
+            chosen, cells = workbook.named_range(content, cells, chosen)
+        grid = workbook.from_workbook(content, chosen)
     else:
         grid = delimited.from_text(content, layout.encoding)
     return grid.cropped(cells) if cells else grid

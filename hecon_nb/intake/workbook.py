@@ -5,12 +5,13 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import IO
 from xml.parsers import expat
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, suggestion
-from hecon_nb.intake.grid import Grid, Unusable, column_index, from_values
+from hecon_nb.intake.grid import Grid, Unusable, column_index, corners_of, from_values
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 NEVER_CALCULATED = Unusable("a formula with no saved value (open the workbook in Excel, calculate and save it)")
@@ -18,8 +19,62 @@ Faults = dict[tuple[int, int], Unusable]
 
 
 def from_workbook(content: bytes, sheet: str | None) -> Grid:
-    try:
+    with _opening():
         return _read_xls(content, sheet) if content.startswith(OLE) else _read_zipped(content, sheet)
+
+
+def sheet_name(written: str) -> str:
+    """A sheet's name from the way that a formula writes it."""
+    return written[1:-1].replace("''", "'") if re.fullmatch(r"'.*'", written) else written
+
+
+def named_range(content: bytes, name: str, sheet: str | None) -> tuple[str, str]:
+    """The sheet and cells that a name stands for. Several sheets may each have a range of one name."""
+    with _opening():
+        known = list(_xls_names(content) if content.startswith(OLE) else _zipped_names(content))
+    found = {address.rpartition("!")[::2] for each, address in known if each.casefold() == name.casefold()}
+    if not found:
+        hint = suggestion(name, [each for each, _ in known]) if known else "Write one such as B4:F20."
+        raise InputError(f"`cells`: {quoted(name)} is no range of cells, nor the name of one. {hint}")
+    if not all(corners_of(cells) and re.fullmatch(r"'(?:[^']|'')+'|[^!(,:]+", place) for place, cells in found):
+        raise InputError(f"`cells`: {quoted(name)} is not one fixed block of cells. Write a range such as B4:F20.")
+    places = sorted((sheet_name(place), cells.replace("$", "")) for place, cells in found)
+    chosen = [place for place in places if sheet is None or place[0].strip().casefold() == sheet.casefold()]
+    if len(chosen) != 1:
+        options = listed(f"{place}!{cells}" for place, cells in places)
+        raise InputError(f"`cells`: {quoted(name)} stands for {options}. Say which to read with `sheet` or `cells`.")
+    return chosen[0][0].strip(), chosen[0][1]
+
+
+def _xls_names(content: bytes) -> Iterator[tuple[str, str]]:
+    import xlrd
+
+    for name in xlrd.open_workbook(file_contents=content, logfile=io.StringIO()).name_obj_list:
+        yield name.name, name.result.text if name.result else ""
+
+
+def _zipped_names(content: bytes) -> Iterator[tuple[str, str]]:
+    with _unpacked(content) as archive:
+        part = "content.xml" if "content.xml" in archive.namelist() else "xl/workbook.xml"
+        for element, attributes, text in _elements(archive.open(part)):
+            if element == "definedName":
+                yield attributes["name"], text
+            elif element == "named-range":  # As in $Sheet.$B$4:.$F$20.
+                address = attributes["cell-range-address"].removeprefix("$")
+                yield attributes["name"], re.sub(r"^(.+)\.([$\w]+):(?:\$?\1)?\.", r"\1!\2:", address)
+
+
+@contextmanager
+def _unpacked(content: bytes) -> Iterator[zipfile.ZipFile]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
+        yield archive
+
+
+@contextmanager
+def _opening() -> Iterator[None]:
+    try:
+        yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A damaged file can fail anywhere in its reader, even as a Rust panic.
@@ -61,8 +116,7 @@ def _read_xls(content: bytes, wanted: str | None) -> Grid:
 def _read_zipped(content: bytes, wanted: str | None) -> Grid:
     from python_calamine import CalamineWorkbook
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
+    with _unpacked(content) as archive:
         # Calamine reads an error as an empty cell, and sets aside memory for a sheet's whole extent.
         if "content.xml" in archive.namelist():
             surveys = _survey_ods(archive.open("content.xml"))

@@ -11,7 +11,7 @@ from typing import Any
 
 from hecon_nb import __version__, limits
 from hecon_nb.appraisals import submission_reader
-from hecon_nb.dossier import cells, cheers, prose
+from hecon_nb.dossier import cells, cheers, cited, prose
 from hecon_nb.errors import InputError, collecting, located, quoted, refuse
 from hecon_nb.intake import submission as submissions
 from hecon_nb.intake import types
@@ -35,7 +35,7 @@ class Prepared:
 def prepare(path: Path, *, trust: bool, follow_sources: bool = False) -> Prepared:
     """Read and check a submission, and refuse it with every problem found.
 
-    To check an appraisal against its `source`, that source has to be computed; a run leaves this to its kernel.
+    To check a `source` or a cited value, its appraisal has to be computed; a run leaves this to its kernel.
     """
     problems: list[str] = []
     submission = submissions.load(path, trust=trust, problems=problems)
@@ -58,6 +58,10 @@ def prepare(path: Path, *, trust: bool, follow_sources: bool = False) -> Prepare
             prepared.prose[section] = prose.read_file(
                 name, reader, citations=front.bibliography is not None, confidential=bool(front.confidential)
             )
+    if follow_sources and not problems and not prepared.notebooks:
+        for section, blocks in prepared.prose.items():
+            with collecting(problems), located(front.prose[section]):
+                cited.fill(blocks, submission.appraisals, lambda name: reader.source(name)._record())
     if front.bibliography:
         with collecting(problems):
             prepared.references = prose.add_references(prepared.prose, front.bibliography, reader, front.language)

@@ -3,7 +3,7 @@ format: 1
 name:
   en: With a fully incremental analysis and net health benefit, as NICE asks
   da: Med fuld inkrementel analyse og netto sundhedsgevinst, som NICE beder om
-source: "NICE health technology evaluations: the manual (PMG36), with the thresholds that apply from April 2026"
+source: "NICE's questions and answers, Changes to NICE's cost-effectiveness thresholds, for those from April 2026"
 date: 2026-04
 sections:
   - {key: background, heading: {en: Decision problem, da: Beslutningsproblem}}

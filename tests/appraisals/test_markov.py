@@ -84,3 +84,22 @@ def test_every_figure_draws_for_few_and_for_many(states, strategies):
     assert len(result.figures) == (3 if states == 1 else 6)
     for name in result.figures:
         assert result.plot(name).axes[0].has_data()
+
+
+def test_the_findings_say_who_wins_across_the_analyses():
+    findings = hn.markov(TWO_VIEWS, currency="DKK").findings
+    assert "In 2 of the 6 analyses, New costs no more and gives no less than Usual." in findings
+    assert any(f.startswith("In 4 of the 6 analyses, New costs more") and "120 to DKK\xa01,000" in f for f in findings)
+
+
+def test_a_noisy_icer_comes_with_its_error():
+    price = {"value": 100, "distribution": "normal", "se": 1000, "varies": "patient"}
+    findings = hn.markov(one_year({"price": price}, cost="(price + 200) * treated"), patients=400).findings
+    error = next(f for f in findings if "The ICER of New has" in f).split()[10]
+    assert float(error) == pytest.approx(1000 / 400**0.5 / 0.1, rel=0.1)
+
+
+def test_information_calls_a_parameter_by_its_label():
+    price = {"value": 900, "distribution": "gamma", "se": 200, "label": "Price of a course"}
+    table = hn.information(hn.markov(one_year({"price": price}), draws=500).draws(), threshold=9000).tables["evppi"]
+    assert table[["parameters", "name"]].to_numpy().tolist() == [["price", "Price of a course"]]

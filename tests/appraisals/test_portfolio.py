@@ -104,3 +104,10 @@ def test_portfolio_with_an_outcome_to_avoid_mirrors_the_usual_one():
 def test_bad_portfolio_input_is_refused(data, keys, message):
     with pytest.raises(hn.InputError, match=message):
         hn.portfolio(data, **keys)
+
+
+def test_the_assumed_uncertainty_is_shown_as_given():
+    link = {"between": ["A", "B"], "of": ["cost", "effect"], "value": -0.3}
+    table = hn.portfolio(TWO, correlations=[link], **THESIS).tables["assumptions"]
+    assert table[list(TWO)].to_dict("list") == TWO.to_dict("list")
+    assert table.correlated.tolist() == ["cost with the outcome of B: -0.3", "outcome with the cost of A: -0.3"]

@@ -55,6 +55,7 @@ def test_prose_takes_its_place_with_images_references_and_cited_values(tmp_path)
     ("text", "message"),
     [
         ("![x](../outside.png)", "--trust"),
+        ("| a | b |\n|---|---|\n| `x|y` | 1 \\| 2 | |\n| 1 | 2 | 3 |", "1 . 2 . 3 .. has more cells"),
         ("![x](http://127.0.0.1:9/a.png)", "network"),
         ("![x](data.csv)", "cannot be read"),
         ("![x](linked.svg)", "link to another file"),
@@ -144,3 +145,11 @@ def test_a_models_costs_carry_no_trace_of_a_confidential_effect_into_a_later_app
         return build(folder)["redacted/dossier.html"]
 
     assert redacted(0.1) == redacted(0.6)
+
+
+def test_check_finds_a_cited_value_that_does_not_exist(tmp_path):
+    folder = submit(tmp_path, files={"e.md": "{{ incremental/incremental/B/icer }}"}, prose={"economics": "e.md"})
+    assert prepare(folder, trust=False, follow_sources=True).prose
+    (folder / "e.md").write_text("{{ incremental/incremental/Z/icer }}")
+    with pytest.raises(InputError, match=r"e\.md.*0 rows begin with 'Z'"):
+        prepare(folder, trust=False, follow_sources=True)

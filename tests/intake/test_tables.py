@@ -10,6 +10,7 @@ import xlsxwriter
 import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl.workbook.defined_name import DefinedName
 
 from hecon_nb import InputError
 from hecon_nb.intake.headings import COST, EFFECT, STRATEGY, Wanted
@@ -230,6 +231,31 @@ def test_a_range_in_a_large_workbook(tmp_path):
     )
     with pytest.raises(InputError, match=r"'Results', 'Inputs'.*`sheet`"):
         read(tmp_path, content)
+
+
+def test_a_named_range(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx([[1]], **{"It's new": [["x"], *[[9, *r] for r in [HEADER, *ROWS]]]})))
+    for name, address in {
+        "Base_case": "'It''s new'!$B$2:$D$5",
+        "Grows": "OFFSET(Results!$A$1,0,0,4,3)",
+        "Pieces": "Results!$A$1:$B$2,Results!$D$1:$E$2",
+        "Twice": "Results!$A$1:$C$4",
+    }.items():
+        book.defined_names[name] = DefinedName(name, attr_text=address)
+    book["It's new"].defined_names["Twice"] = DefinedName("Twice", attr_text="'It''s new'!$B$2:$D$5")
+    book.save(file := io.BytesIO())
+    assert read(tmp_path, file.getvalue(), cells="base_CASE") == ROWS
+    assert read(tmp_path, file.getvalue(), cells="Twice", sheet="It's new") == ROWS
+    for name, message in {"Grows": "fixed", "Pieces": "fixed", "Twice": "Say which", "Basecase": "Base_case"}.items():
+        with pytest.raises(InputError, match=message):
+            read(tmp_path, file.getvalue(), cells=name)
+
+
+def test_a_named_range_in_an_ods_file(tmp_path):
+    name = b'<table:named-range table:name="Base" table:cell-range-address="$Sheet1.$A$1:.$C$4"/>'
+    end = b"</office:spreadsheet>"
+    named = lambda xml: xml.replace(end, b"<table:named-expressions>%s</table:named-expressions>%s" % (name, end))  # noqa: E731
+    assert read(tmp_path, rezipped(ods([HEADER, *ROWS, ["Old", 1, 1]]), "content.xml", named), cells="Base") == ROWS
 
 
 @pytest.mark.parametrize("save", [xlsx, xls])
