@@ -15,6 +15,11 @@ def _ems(text: str) -> float:
     )
 
 
+def follows_number(columns: list[Block], at: int) -> bool:
+    """Such a column of text is indented, to stand clear of the number."""
+    return bool(at and columns[at]["kind"] == "text" != columns[at - 1]["kind"])
+
+
 def _needs(block: Block, at: int) -> tuple[float, float]:
     """A column's least and ideal widths, in ems."""
     column = block["columns"][at]
@@ -23,7 +28,7 @@ def _needs(block: Block, at: int) -> tuple[float, float]:
     heading = [1.1 * _ems(word[:LONGEST_WORD]) for word in column["heading"].split()]
     least = max([1.0, *heading, *(1.06 * _ems(text) for text in unbroken)])
     ideal = max([least, 0.6 * _ems(column["heading"]), *(1.06 * _ems(text) for text in texts)])
-    indent = 0.5 * (at > 0 and column["kind"] == "text" != block["columns"][at - 1]["kind"])  # After a number.
+    indent = 0.5 * follows_number(block["columns"], at)
     return least + indent, ideal + indent
 
 

@@ -113,14 +113,15 @@ def _nodes(block: Block, pictures: Iterator[bytes]) -> list[Node]:
 def _table(part: Block, marked: object) -> str:
     """Formatted in the cells themselves, since a style is lost when a table is pasted into another document."""
     widths = [round(width * TWIPS) for width in part["widths"]]
-    size, columns = part["size"], part["columns"]
+    size, columns = part["size"] - 1, part["columns"]  # Arial is wider than the font that the table is fitted to.
 
     def cell(text: str, at: int, *, keep: bool, shade: bool = False, span: int = 1, **looks: object) -> str:
         properties = f'<w:tcW w:w="{sum(widths[at : at + span])}" w:type="dxa"/>'
         properties += f'<w:gridSpan w:val="{span}"/>' * (span > 1)
         properties += '<w:shd w:val="clear" w:color="auto" w:fill="E9EFF5"/><w:vAlign w:val="bottom"/>' * shade
         side = "left" if columns[at]["kind"] == "text" or span > 1 else "right"
-        extra = "<w:keepNext/>" * keep + f'<w:spacing w:before="30" w:after="30"/><w:jc w:val="{side}"/>'
+        extra = "<w:keepNext/>" * keep + '<w:spacing w:before="30" w:after="30"/>'
+        extra += '<w:ind w:left="80"/>' * fitting.follows_number(columns, at) + f'<w:jc w:val="{side}"/>'
         run = _run(text, marked=looks.get("marked"), bold=bool(looks.get("bold")), size=size)
         return f"<w:tc><w:tcPr>{properties}</w:tcPr>{_paragraph('Compact', run, extra)}</w:tc>"
 

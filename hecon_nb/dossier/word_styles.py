@@ -17,23 +17,23 @@ from hecon_nb.dossier.fitting import TEXT_WIDTH, image_inches
 INK = RGBColor(0x1D, 0x3A, 0x57)
 # Size, space before and space after, in points.
 _STYLES = {
-    "Normal": (10.5, 0, 6),
-    "Body Text": (10.5, 0, 6),
-    "First Paragraph": (10.5, 0, 6),
-    "Compact": (10.5, 1, 1),
+    "Normal": (10, 0, 6),
+    "Body Text": (10, 0, 6),
+    "First Paragraph": (10, 0, 6),
+    "Compact": (10, 1, 1),
     "Title": (26, 150, 12),
     "Subtitle": (13, 0, 40),
     "Heading 1": (16, 22, 8),
     "Heading 2": (12, 14, 4),
     "Heading 3": (11, 10, 3),
-    "Heading 4": (10.5, 8, 3),
+    "Heading 4": (10, 8, 3),
     "TOC Heading": (16, 0, 8),
-    "toc 1": (10.5, 0, 3),
-    "Caption": (9.5, 8, 4),
-    "Figure": (10.5, 10, 0),
-    "Confidential Figure": (10.5, 10, 0),
-    "Note": (8.5, 3, 8),
-    "Finding": (10.5, 2, 4),
+    "toc 1": (10, 0, 3),
+    "Caption": (9, 12, 4),
+    "Figure": (10, 10, 0),
+    "Confidential Figure": (10, 10, 0),
+    "Note": (8, 3, 8),
+    "Finding": (10, 2, 4),
     "Withheld": (9.5, 2, 10),
     "Code": (8.5, 0, 0),
     "Page Edge": (8.5, 0, 0),
@@ -73,6 +73,7 @@ def finish(file: io.BytesIO, document: Document) -> bytes:
     for shape, figure in zip(word.inline_shapes, document.blocks("figure"), strict=True):
         width = Inches(image_inches(figure))
         shape.width, shape.height = width, Emu(round(shape.height * width / shape.width))
+        shape._inline.attrib.update({"distL": "0", "distR": "0"})  # Else LibreOffice pushes it into the margin.
     word.core_properties.title = document.title[:255]
     saved = io.BytesIO()
     word.save(saved)
@@ -87,7 +88,8 @@ def _restyle(style: Any, name: str, size: float, before: float, after: float) ->
         style.element.remove(style.element.get_or_add_pPr())
         style.element.get_or_add_pPr().append(parse_xml(_BACKDROPS[name]))
     font, paragraph = style.font, style.paragraph_format
-    font.name, font.size = "Consolas" if name == "Code" else "Calibri", Pt(size)
+    # Every system has Arial or a font of the same widths. A wider stand-in would break numbers in tables.
+    font.name, font.size = "Consolas" if name == "Code" else "Arial", Pt(size)
     font.bold, font.italic = heading, name == "Withheld"
     if heading:
         font.color.rgb = INK
