@@ -104,7 +104,7 @@ class _Given:
     """Draws standing in for the result that would give them."""
 
     def __init__(self, draws: Draws) -> None:
-        self.draws, self.means = lambda: draws, draws.means
+        self._draws_for, self.means = lambda _later: draws, draws.means
 
 
 def _units_of(source: object) -> dict[str, Any]:

@@ -75,6 +75,10 @@ class AllocationFindings(Spending[Settings]):
             "measured on {count} draws that had no part in the choice.",
             count=fixed(len(self._planner.fresh[0]), 0),
         )
+        if self.data.given is not None:
+            check = _(
+                "The allocation is both chosen and measured on them, so on new draws its risk may be a little higher."
+            )
         return [*paragraphs, risk, f"{self._sampling_text()} {check}"]
 
     def _findings(self) -> Iterator[Finding]:

@@ -41,15 +41,14 @@ class Planner:
             self._risk = Risk.of(self.data.covariance(settings), settings.overspend_risk, settings.overspend_price)
 
     def _draws(self, stream: int, count: int) -> tuple[Floats, Floats]:
-        """Stream 0 is to choose on and stream 1 to check on. Given draws are dealt alternately between the two."""
+        """Stream 0 is to choose on and stream 1 to check on. Given draws are all there is, and serve as both."""
         draws = self.data.draws(self.settings, count, stream)
-        rows = slice(None) if self.data.given is None else slice(stream, None, 2)
-        return np.ascontiguousarray(draws.cost[rows]), self.settings.sign * draws.effect[rows]
+        return np.ascontiguousarray(draws.cost), self.settings.sign * draws.effect
 
     @cached_property
     def _sample(self) -> Sampled:
         risk, price = self.settings.overspend_risk, self.settings.overspend_price
-        return Sampled(self.treatments, *self._draws(0, self.settings.draws), risk, price)
+        return Sampled(self.treatments, *self._draws(0, self.settings.draws), risk, price, self.data.given is None)
 
     @cached_property
     def fresh(self) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hecon_nb.figures import plane
+from hecon_nb.methods.draws import without_residue
 from hecon_nb.methods.frontier import best, frontier
 from hecon_nb.report.content import COST, EFFECT, NEITHER, Column, Figure, Finding, Record, Slider, Table
 from hecon_nb.report.language import _, decimals_for, series, telling_decimals
@@ -41,8 +42,8 @@ class Comparison:
         self.data = data.sort_values("strategy", ignore_index=True)
         self.units = units
         self.names: list[str] = self.data["strategy"].tolist()
-        self.cost = self.data["cost"].to_numpy(dtype=float)
-        self.effect = self.data["effect"].to_numpy(dtype=float)
+        self.cost = without_residue(self.data["cost"])
+        self.effect = without_residue(self.data["effect"])
         self.gain = -self.effect if units.lower_is_better else self.effect
         self.frontier = frontier(self.cost, self.gain)
 

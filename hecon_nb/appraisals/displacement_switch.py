@@ -42,7 +42,7 @@ class Switch:
         if data.uncertain:
             draws = data.draws(settings)
             self._cost, self._gain = draws.cost, settings.sign * draws.effect
-        self._members = {"before": self._flags(settings.before), "after": self._flags(settings.after)}
+        self._members = {"before": self._flags(settings.before or []), "after": self._flags(settings.after or [])}
         self._change = self._members["after"] - self._members["before"]
         self.extra_cost, self.extra_gain, self.improves = self._on_the_means(self._change)
         self.plane = self._plane(self._change)

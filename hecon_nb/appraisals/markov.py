@@ -11,7 +11,8 @@ from hecon_nb.appraisals.markov_results import Results, cost_is_modelled
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.figures import models
 from hecon_nb.intake.model_file import ModelFile
-from hecon_nb.intake.types.markov import Settings
+from hecon_nb.intake.settings import DrawSettings
+from hecon_nb.intake.types.markov import DRAWS, Settings
 from hecon_nb.methods.draws import Draws, Floats
 from hecon_nb.report.content import EFFECT, NEITHER, Figure, Finding, Slider, Table
 from hecon_nb.report.language import _, exact, number, percent, series
@@ -31,6 +32,11 @@ class Appraisal(Result[Settings, ModelFile]):
 
     def draws(self) -> Draws:
         return self._results.draws
+
+    def _draws_for(self, later: DrawSettings) -> Draws:
+        if self.settings.draws or later.draws == DRAWS:
+            return self.draws()
+        return Results(self.data, self.settings.model_copy(update={"draws": later.draws}), self._units).draws
 
     def means(self) -> pd.DataFrame:
         means = self._results.comparison().data.set_index("strategy")

@@ -10,7 +10,7 @@ import pandas as pd
 from hecon_nb import session
 from hecon_nb.errors import InputError, position
 from hecon_nb.intake.keys import validate
-from hecon_nb.intake.settings import Settings
+from hecon_nb.intake.settings import DrawSettings, Settings
 from hecon_nb.intake.types import kind_of
 from hecon_nb.methods.draws import Draws
 from hecon_nb.report import blocks, display, language, markup
@@ -100,6 +100,10 @@ class Result(Generic[S, D]):
         if isinstance(self.data, Draws):
             return self.data
         raise InputError(f"`source`: this {kind_of(self.settings)} appraisal has no draws to pass on. Name another.")
+
+    def _draws_for(self, later: DrawSettings) -> Draws:
+        """Only a source that has not settled its number of draws can follow the later appraisal's."""
+        return self.draws()
 
     def means(self) -> pd.DataFrame:
         """Each strategy's cost and effect, for a later appraisal that takes no draws."""

@@ -13,7 +13,9 @@ from hecon_nb.intake.keys import Layout
 from hecon_nb.intake.numbers import CURRENCY
 
 _NOTE = re.compile(
-    r"[*#†‡¹²]|\(.*\)$|(?:notes?|noter|sources?|kilder?|anm|nb|abbreviations?|forkortelser)\b|\w+ = ", re.I
+    r"[*#†‡¹²]|\(.*\)$|(?:notes?|noter|sources?|kilder?|anm|abbreviations?|forkortelser)\b(?!-\w)"
+    r"|nb ?[:.!]|\w+ = ",
+    re.I,
 )
 _NOTE_WORDS = re.compile(r"\b(?:prices|priser|costs|omkostninger|discounted|diskonteret|rounded|afrundet)\b", re.I)
 _GAP = re.compile(r"[-+]?(?:n\.?/?a\.?|nan|inf(?:inity)?|null|#[\w/]+[!?]|#n/a|#i/t|\?+|tb[cd])", re.I)

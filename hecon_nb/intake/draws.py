@@ -43,7 +43,7 @@ def read_programmes(
     table can hold `extra` columns; the caller decides what their absence means.
     """
     if settings.source is not None:
-        draws = reader.source(settings.source).draws()
+        draws = reader.source(settings.source)._draws_for(settings)
     elif settings.costs is not None:
         draws = _paired(settings, reader)
     else:
@@ -139,6 +139,8 @@ def _check_scale(settings: DrawSettings) -> None:
 
 def _measure_and_name(heading: str) -> tuple[str, str] | None:
     """What an interleaved column holds, and of which strategy: "c.Usual", "Cost Usual" or "Usual QALYs"."""
+    if heading[:2] in {"c.", "e."} and heading[2:].strip():  # Whatever the name ends in, as in "e.Low cost".
+        return "cost" if heading[0] == "c" else "effect", heading[2:].strip()
     for measure, words in _MEASURES.items():
         if parts := re.fullmatch(rf"(?:{words}|{measure[0]})[._: ]\s*(.+)|(.+?)[._ ]\s*(?:{words})", heading, re.I):
             return measure, parts[1] or parts[2]

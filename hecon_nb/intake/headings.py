@@ -74,7 +74,8 @@ def plain(heading: str) -> str:
 def without_unit(heading: str) -> str:
     """A heading that is also a name, less a bracket that holds nothing but a unit."""
     bracket = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
-    return bracket[1] if bracket and is_unit(bracket[2]) else heading
+    # A year alone is part of the name, as in "Guideline (2019)".
+    return bracket[1] if bracket and is_unit(bracket[2]) and not re.fullmatch(r"(?:19|20)\d\d", bracket[2]) else heading
 
 
 def is_unit(text: str) -> bool:

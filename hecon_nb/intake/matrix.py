@@ -26,6 +26,12 @@ def _for_number(cell: Cell) -> bool:
 
 def _is_data(row: Row) -> bool:
     cells = filled(row)[:20]
+    if (
+        cells
+        and all(is_gap(cell) or re.fullmatch(r"0\d+", str(cell)) for cell in cells)
+        and not all(map(is_gap, cells))
+    ):
+        return False  # Names such as 007 and NA.
     return bool(cells) and (2 * sum(map(is_number, cells)) >= len(cells) or all(map(_for_number, cells)))
 
 
@@ -77,7 +83,7 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     limits.at_most(width * len(body.rows), limits.CELLS, "cells")
     body.skip_notes([c for c in range(width) if body.rows and is_number(body.cell(body.rows[0], c))] or range(width))
     body.header += [""] * (width - len(body.header)) * (grid.separator is None)
-    indexes = _index_columns(body)
+    indexes = _index_columns(body, role)
     index = next((column for column in indexes if body.header[column]), indexes[0] if indexes else None)
     summaries.skip_summary_draws(body, index)
     body.check_shape()
@@ -98,18 +104,24 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     if "frame" not in grid.facts and (count := summaries.unlabelled_means(body, values, index)):
         body.skip(body.rows[-count:])
         values = values[:-count]
-    derived = summaries.derived_columns(names, values) if role in {"cost", "effect"} else []
+    derived = summaries.derived_columns(body, names, values) if role in {"cost", "effect"} else []
     frame = pd.DataFrame(values, columns=names).drop(columns=[names[at] for at in derived])
     if index is not None:
         frame.index = _draw_labels(body, index)
     return frame, body, {column for at, column in enumerate(columns) if at not in derived}
 
 
-def _index_columns(body: Body) -> list[int]:
+def _is_parameter(body: Body, column: int, role: str) -> bool:
+    """A parameter may be called obs or source, but no index or remark is a fraction."""
+    cells = [body.cell(row, column) for row in body.rows[:20]]
+    return role == "parameter" and all(map(is_number, cells)) and not all(label(cell).isdigit() for cell in cells)
+
+
+def _index_columns(body: Body, role: str) -> list[int]:
     found = []
     for column, heading in enumerate(body.header):
         doubtful = plain(heading) in _DOUBTFUL and heading != "#"
-        if not doubtful and key_of(heading) != "draw":
+        if (not doubtful and key_of(heading) != "draw") or _is_parameter(body, column, role):
             continue
         digits = (
             [
@@ -132,7 +144,7 @@ def _index_columns(body: Body) -> list[int]:
 def _holds_draws(body: Body, column: int, role: str) -> bool:
     heading = body.header[column]
     if REMARKS.fullmatch(plain(heading)) or (plain(heading) == "seed" and role != "parameter"):
-        return False
+        return _is_parameter(body, column, role)
     if heading and is_number(body.cell(body.rows[0], column)):
         return True
     cells = body.column(column)

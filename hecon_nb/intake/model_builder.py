@@ -107,6 +107,9 @@ class Builder:
 
     def _entry(self, key: str, value: object, *, amount: bool = False) -> str:
         with self._at(key):
+            # Entries share one namespace with the parameters, and a parameter may be called `discount` too.
+            if any(key in names for names in (self.keys.parameters, *self.keys.strategies.values())):
+                key += " > value"
             if key in self.formulas:
                 raise InputError("two entries have this place. Take the > out of the names.")
             self.formulas[key] = value if isinstance(value, Formula) else self.parser.formula(value, amount=amount)
@@ -192,8 +195,8 @@ class Builder:
         if cost and isinstance(given, Mapping):
             parts = {str(category): (f"{key} > {category}", value) for category, value in given.items()}
         for category, (place, value) in parts.items():
-            self._entry(place, value, amount=cost)
-            self.rewards += [Reward(place, category, state, target) for state, target in places]
+            entry = self._entry(place, value, amount=cost)
+            self.rewards += [Reward(entry, category, state, target) for state, target in places]
 
     def _rewards(self, targets: list[list[int]]) -> None:
         for kind, cost in (("cost", True), ("effect", False)):

@@ -129,7 +129,7 @@ class Programmes:
         return sample(self.table, count or settings.draws, seed, settings.distribution, links)
 
     def covariance(self, settings: ProgrammeSettings) -> Floats:
-        """Of all costs, then all effects, as stated."""
+        """Of all costs, then all gains: where lower is better, a gain is an effect with its sign reversed."""
         size = len(self.table)
         place = {
             (name, m): at + size * (m == "effect") for at, name in enumerate(self.names) for m in ("cost", "effect")
@@ -137,7 +137,7 @@ class Programmes:
         matrix = np.diag(self.column("correlation"), size)
         for (first, second), value in self.links(settings).items():
             matrix[place[first], place[second]] = value
-        sd = np.concatenate([self.column("cost_sd"), self.column("effect_sd")])
+        sd = np.concatenate([self.column("cost_sd"), settings.sign * self.column("effect_sd")])
         return np.asarray((matrix + matrix.T + np.eye(2 * size)) * np.outer(sd, sd))
 
 
@@ -171,7 +171,7 @@ def _from_source(settings: ProgrammeSettings, reader: Reader) -> Programmes:
     assert settings.source is not None
     source = reader.source(settings.source)
     try:
-        draws = source.draws()
+        draws = source._draws_for(settings)
     except InputError:
         draws = None
     table = (source.means() if draws is None else draws.means())[["strategy", "cost", "effect"]]

@@ -11,7 +11,7 @@ from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted, refuse
 from hecon_nb.intake.body import Body, filled, is_gap
 from hecon_nb.intake.grid import Cell, Row, is_number, label
-from hecon_nb.intake.headings import plain
+from hecon_nb.intake.headings import is_unit, key_of, plain
 from hecon_nb.intake.numbers import last_digit
 from hecon_nb.intake.values import Values
 
@@ -28,7 +28,20 @@ _STATISTIC = (
 )
 _SUMMARY = re.compile(rf"\b(?:{_KINDS['mean']}|{_KINDS['sum']}|{_STATISTIC})\b")
 # No strategy is called one of these.
-_CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|(?:icer|i?nmb|i?nhb)\b.*")
+_CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|icer\b.*")
+_SMALL_WORDS = "all|alle|of|af|the|for|at|ved|per|pr|vs|versus|mod|over|across|and|og|wtp|λ|lambda|threshold|\\d+k?"
+
+
+def _names_a_statistic(name: str, others: Sequence[str]) -> bool:
+    """Whether it has no words of its own: "Total (all)" or "NMB vs A", but not "Total hip" or "NMB blockade"."""
+    known = {word for other in others for word in plain(other).split()}
+    rest = re.sub(rf"\b(?:{'|'.join(_KINDS.values())}|i?n[mh]b|{_SMALL_WORDS})\b", " ", plain(name)).split()
+    return all(word in known or key_of(word) or is_unit(word) for word in rest)
+
+
+def _is_no_strategy(name: str, others: Sequence[str]) -> bool:
+    benefit = re.match(r"i?n[mh]b\b", plain(name)) and _names_a_statistic(name, others)
+    return bool(_CERTAIN.fullmatch(plain(name)) or benefit)
 
 
 def is_summary(cell: Cell) -> bool:
@@ -105,18 +118,26 @@ def _follows(kind: str, own: Floats, others: Floats) -> NDArray[np.bool_]:
     return np.asarray(max(matches, key=np.count_nonzero, default=np.zeros(len(own), bool)))
 
 
-def _is_derived(name: str, own: Floats, others: Floats, what: str) -> bool:
-    """Whether a row or column with this name is computed from the others. A bare "Total" that is not is refused."""
+def _is_derived(body: Body, names: Sequence[str], values: Floats, at: int, what: str) -> bool:
+    """Whether a row or column is computed from the others. A bare "Total" that is not is refused."""
+    name, own = names[at], values[at]
     words = plain(name.replace("∆", "δ"))
     for kind, pattern in _KINDS.items():
         bare = re.fullmatch(pattern, words)
         if bare or re.search(rf"\b(?:{pattern})\b", words) or (kind == "difference" and re.search(r"\bvs\b", words)):
-            given = ~np.isnan(own)
+            given, others = ~np.isnan(own), np.delete(values, at, 0)
             follows = _follows(kind, own, others)[given]
             # A row called just "Total" may sum its costs and do something else with its effects.
             partly = bare and what == "row" and (follows & (own[given] != 0)).any()
             if partly or (follows.all() and (bare or len(others) > 1)):
-                return True
+                if kind == "difference" or _names_a_statistic(name, [other for other in names if other != name]):
+                    return True
+                if {"cells", "frame"} & body.grid.facts.keys():
+                    return False
+                raise InputError(
+                    f"the {what} {quoted(name)} is the {kind} of the other {what}s, and may be a strategy or a "
+                    "summary. Give the table's range with `cells`, with it or without it."
+                )
             if bare:
                 raise InputError(
                     f"the {what} {quoted(name)} is not the {kind} of the other {what}s. If it is data, give it a "
@@ -140,22 +161,25 @@ def skip_summary_strategies(body: Body, names: int | None, numeric: dict[int, st
     while len(body.rows) > 1:
         last = body.rows[-1]
         name = name_of(last)
-        if not _CERTAIN.fullmatch(plain(name)):
+        if not _is_no_strategy(name, [name_of(row) for row in body.rows[:-1][:50]]):
             if not hint.search(plain(name.replace("∆", "δ"))):
                 return
             main = {at: key for at, key in numeric.items() if key in {"cost", "effect"}} or numeric
             values = np.column_stack(list(Values(body, main, names).read(list(main)).values()))
-            if np.isnan(values[-1]).all() or not _is_derived(name, values[-1], values[:-1], "row"):
+            if np.isnan(values[-1]).all() or not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
                 return
         body.skip([last])
 
 
-def derived_columns(names: Sequence[str], values: Floats) -> list[int]:
+def derived_columns(body: Body, names: Sequence[str], values: Floats) -> list[int]:
     """Which columns of draws are no strategy, such as "Incremental"."""
     sample = values[:200].T
     return [
         at
         for at, name in enumerate(names)
         if len(names) > 2
-        and (_CERTAIN.fullmatch(plain(name)) or _is_derived(name, sample[at], np.delete(sample, at, 0), "column"))
+        and (
+            _is_no_strategy(name, [*names[:at], *names[at + 1 :]][:50])
+            or _is_derived(body, names, sample, at, "column")
+        )
     ]

@@ -165,7 +165,7 @@ def _faults(body: Body, wanted: Wanted, column: int, values: pd.Series, names: i
         checks.append((values < wanted.low, f"{{}} is below {wanted.low:g}, the least it can be. Correct it."))
     if wanted.high is not None:
         checks.append((values > wanted.high, f"{{}} is above {wanted.high:g}, the most it can be. Correct it."))
-    if wanted.key == "group":
+    if wanted.key == "group" and wanted.text:
         first = values.groupby(values.str.casefold()).transform("first")
         checks.append((values != first, "{} differs from an earlier group only in case. Spell a group one way."))
     if wanted.whole:

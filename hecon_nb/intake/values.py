@@ -27,7 +27,7 @@ class Values:
     def __init__(self, body: Body, keys: dict[int, str], names: int | None, role: str | None = None) -> None:
         self.body, self.keys, self.names, self.role = body, keys, names, role
         self.cells = {column: body.column(column) for column in keys}
-        self.mark = body.decimal = body.layout.decimal or self._settle_decimal()
+        self.mark = body.decimal = self._stated_decimal() or self._settle_decimal()
 
     def read(self, may_be_blank: Sequence[int] = ()) -> dict[int, NDArray[np.float64]]:
         factors = self._factors()
@@ -40,6 +40,21 @@ class Values:
             )
         refuse(problems)
         return values
+
+    def _stated_decimal(self) -> str | None:
+        """A `decimal: ","` at the top of a submission also reaches files that it was not meant for."""
+        stated = self.body.layout.decimal
+        if stated != "," or self.body.grid.separator != ",":
+            return stated
+        if any("," in cell for cells in self.cells.values() for cell in cells if isinstance(cell, str)):
+            return stated
+        seen = self._evidence(self.cells)
+        if seen.keys() == {"?"}:
+            raise InputError(
+                f'{seen["?"]} has a point in a comma-separated file, but `decimal` is ",". If the point is decimal, '
+                'give this appraisal or file `decimal: "."`; if it marks thousands, remove it.'
+            )
+        return "." if "." in seen else stated
 
     def _settle_decimal(self) -> str:
         body, seen = self.body, self._evidence(self.cells)

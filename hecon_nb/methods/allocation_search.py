@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -145,6 +145,7 @@ class Sampled:
     gain: Floats
     limit: float
     price: float | None
+    wary: bool = True  # The draws are a sample, and the limit must hold on fresh ones too.
 
     @cached_property
     def risk(self) -> Risk:
@@ -163,27 +164,30 @@ class Sampled:
 
     @property
     def allowed(self) -> int:
-        """How many draws may overspend: two standard errors fewer than the limit, so that it holds on fresh ones."""
+        """How many draws may overspend: if `wary`, two standard errors fewer than the limit."""
         expected = self.limit * len(self.cost)
-        return max(0, math.floor(expected - 2 * math.sqrt(expected * (1 - self.limit))))
+        return max(0, math.floor(expected + 1e-9 - 2 * self.wary * math.sqrt(expected * (1 - self.limit))))
 
     def outcome(self, patients: Floats, budget: float) -> Outcome:
         return sampled_outcome(self.treatments, self.price, self.cost, self.gain, patients, budget)
 
     def allocate(self, goal: Goal, deadline: Deadline) -> Plan:
-        def judge(patients: Floats) -> float:
-            outcome = self.outcome(patients, goal.budget)
-            safe = round(outcome.overspend * len(self.cost)) <= self.allowed
-            return goal.score(outcome) if safe and goal.reached(outcome) else -math.inf
-
+        """The bound is for the limit itself, so the gap includes what wariness costs."""
+        judge, exact = partial(self._score, goal), replace(self, wary=False)
         if not np.ptp(self.cost, axis=0).any():
             certain = np.zeros_like(self.risk.cost)
             return allocate(self.treatments, replace(self.risk, cost=certain, between=certain), goal, deadline)
         everything = _every_allocation(self.treatments)
         if everything is not None and len(everything) * len(self.cost) <= 20_000 * MOST_TRIED:
-            return _best_of(everything, judge)
+            unwary = _best_of(everything, partial(exact._score, goal))
+            return _best_of(everything, judge, unwary.score) if self.wary else unwary
         tried = [*self._calibrated(goal, judge, deadline)]
-        return _best_of(tried, judge, self._bound(goal, deadline))
+        return _best_of(tried, judge, exact._bound(goal, deadline))
+
+    def _score(self, goal: Goal, patients: Floats) -> float:
+        outcome = self.outcome(patients, goal.budget)
+        safe = round(outcome.overspend * len(self.cost)) <= self.allowed
+        return goal.score(outcome) if safe and goal.reached(outcome) else -math.inf
 
     def _calibrated(self, goal: Goal, judge: Judge, deadline: Deadline) -> Iterable[Floats]:
         """Solve as for normal costs, with a reserve that makes the cone agree with the draws near the last answer."""

@@ -6,13 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 import scipy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted
 
 Floats = NDArray[np.float64]
 Quantity = tuple[str, str]  # A strategy's name, and "cost" or "effect".
+
+
+def without_residue(values: ArrayLike, size: ArrayLike | None = None) -> Floats:
+    """Zero for what is left of a subtraction, such as Excel's 1.1E-13, among numbers of a size (by default, theirs)."""
+    numbers = np.asarray(values, dtype=float)
+    scale = np.abs(numbers).max(initial=0) if size is None else np.asarray(size)
+    return np.where(np.abs(numbers) <= 8 * np.finfo(float).eps * scale, 0.0, numbers)
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,8 @@ class Draws:
         return f"{len(self):,} draws of cost and effect for {', '.join(self.names)}"
 
     def means(self) -> pd.DataFrame:
-        return pd.DataFrame({"strategy": self.names, "cost": self.cost.mean(0), "effect": self.effect.mean(0)})
+        cost, effect = (without_residue(x.mean(0), np.abs(x[:100]).max(0)) for x in (self.cost, self.effect))
+        return pd.DataFrame({"strategy": self.names, "cost": cost, "effect": effect})
 
 
 def sample(

@@ -256,10 +256,12 @@ class Menu:
         for first in track(range(0, len(cost), size), "Best mix in each draw"):
             mixes = self._solved(cost[first : first + size], gain[first : first + size], capacity, start, deadline)
             solved += sum(mix.proven for mix in mixes)
-            counts += np.sum([mix.chosen for mix in mixes if mix.proven and mix.chosen is not None], axis=0)
+            met = {first + at: mix.chosen for at, mix in enumerate(mixes) if mix.proven and mix.chosen is not None}
+            if met:
+                counts += self._shared_by_twins(np.array([*met.values()], float), cost[[*met]], gain[[*met]]).sum(0)
             if not deadline.left:
                 break
-        return self._shared_by_twins(counts / (solved or math.nan), cost, gain), solved
+        return counts / (solved or math.nan), solved
 
     def _solved(self, cost: Floats, gain: Floats, capacity: Floats, start: Floats, deadline: Deadline) -> list[Mix]:
         try:
@@ -282,13 +284,14 @@ class Menu:
         np.put_along_axis(chosen, slots[options, np.arange(slots.shape[1])], True, axis=1)
         return [Mix(row if met else None) for row, met in zip(chosen[:, :-2], options[:, 0] >= 0, strict=True)]
 
-    def _shared_by_twins(self, shares: Floats, cost: Floats, gain: Floats) -> Floats:
-        """Interventions that can stand in for each other in every draw get equal shares."""
-        sizes = np.bincount(self.groups)
-        twins: dict[object, list[int]] = {}
-        for at, group in enumerate(self.groups):
-            numbers = np.concatenate([cost[:, at], gain[:, at], self.resources[:, at]]).tobytes()
-            twins.setdefault((group if sizes[group] > 1 else -1, numbers), []).append(at)
-        for members in twins.values():
-            shares[members] = shares[members].mean()
-        return shares
+    def _shared_by_twins(self, chosen: Floats, cost: Floats, gain: Floats) -> Floats:
+        """Interventions that can stand in for each other in a draw get equal shares of it."""
+        tied = np.flatnonzero((np.diff(np.sort(gain + np.pi * cost)) == 0).any(1))
+        if len(tied):
+            rivals = np.where(np.bincount(self.groups)[self.groups] > 1, self.groups, -1)
+            kind = np.unique(np.vstack([rivals, self.resources]), axis=1, return_inverse=True)[1].ravel()
+            twin = tied[:, None] * len(kind) + kind
+            for values in (cost, gain):
+                twin = np.unique(twin + 1j * values[tied], return_inverse=True)[1].reshape(twin.shape)
+            chosen[tied] = (np.bincount(twin.ravel(), chosen[tied].ravel()) / np.bincount(twin.ravel()))[twin]
+        return chosen

@@ -113,3 +113,27 @@ def test_allocation_cut_short_shows_its_gap():
 def test_bad_allocation_input_is_refused(data, keys, message):
     with pytest.raises(hn.InputError, match=message):
         repr(hn.allocation(data, **keys))
+
+
+def test_an_outcome_to_avoid_gives_the_mirror_image():
+    data = pd.DataFrame(
+        {"strategy": ["A"], "group": "G", "patients": 50, "cost": 100, "effect": 2, "cost_sd": 30, "effect_sd": 0.5}
+    )
+    keys = {"budget": 3000, "overspend_risk": 0.4, "overspend_price": 50}
+    gained = hn.allocation(data.assign(correlation=-0.8), **keys).tables["totals"]
+    avoided = hn.allocation(data.assign(effect=-2, correlation=0.8), better="lower", **keys).tables["totals"]
+    assert avoided.variance[0] == pytest.approx(gained.variance[0])
+    assert gained.variance[0] > (0.5 * gained.patients[0]) ** 2  # The penalty strikes when health is low.
+
+
+@pytest.mark.parametrize("count", [20, 1000])
+def test_given_draws_give_their_own_optimum(count):
+    cost = np.random.default_rng(1).gamma(4, [25, 60], (count, 2))
+    rows = [(d, n, n, 40, cost[d, at], [2, 3.1][at]) for d in range(count) for at, n in enumerate("AB")]
+    data = pd.DataFrame(rows, columns=["draw", "strategy", "group", "patients", "cost", "effect"])
+    risks = {(a, b): (cost @ [a, b] > 9000).mean() for a in range(41) for b in range(41)}
+    best = max((x for x in risks if risks[x] <= 0.05), key=lambda x: 2 * x[0] + 3.1 * x[1])
+    totals = hn.allocation(data, budget=9000).tables["totals"].iloc[0]
+    assert [totals.effect, totals.overspend_probability, totals.gap] == pytest.approx(
+        [2 * best[0] + 3.1 * best[1], risks[best], 0]
+    )

@@ -101,3 +101,10 @@ def test_few_draws_whose_curves_never_cross_dominate_however_they_are_paired():
     costs, effects = pd.DataFrame({"A": [9, 8, 7, 9], "B": 8}), pd.DataFrame({"A": [1, 2, 3, 4], "B": [5, 4, 3, 2]})
     result = hn.displacement(costs=costs, effects=effects, before="A", after="B")
     assert result.tables["verdict"].stochastic_dominance.item()
+
+
+def test_a_portfolio_may_be_empty():
+    data = pd.DataFrame({"strategy": ["A"], "cost": [-5], "effect": [2], "cost_sd": 1})
+    result = hn.displacement(data, before=[], after=["A"], budget=3, threshold=1)
+    assert result.tables["verdict"].loc[0, ["delta_cost", "delta_effect", "improves"]].tolist() == [-5, 2, True]
+    assert "It adds A, and gives up nothing" in result._repr_mimebundle_()["text/html"]

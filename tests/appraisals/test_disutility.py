@@ -37,3 +37,18 @@ def test_a_further_outcome_can_rescue_a_strategy():
     table = hn.disutility(data, outcomes=harms, threshold=5).tables["efficiency"]
     assert table.dominance.tolist() == pytest.approx([0, 0, 0.75])
     assert table.net_loss.tolist() == [25, 0, 95]
+
+
+def test_what_excel_leaves_of_a_subtraction_is_zero():
+    data = pd.DataFrame({"strategy": list("ABCD"), "cost": [0, 1.13687e-13, 1000, 5000], "effect": [1, 2, 3, 4]})
+    assert hn.incremental(data, threshold=0).tables["incremental"].set_index("strategy").status["A"] == "dominated"
+    tables = [hn.disutility(d, threshold=0).tables["efficiency"] for d in (data, data.round(6))]
+    pd.testing.assert_frame_equal(*tables)
+    close = data.assign(cost=[1000, 1000 + 1e-10, 1e7, 2e7], effect=[1, 0, 3, 4])
+    assert hn.disutility(close).tables["efficiency"].dominance[1] == pytest.approx(0.25)
+
+
+def test_a_further_outcome_may_be_called_group():
+    data = pd.DataFrame({"strategy": ["A", "B"], "cost": [1, 2], "effect": [2, 1], "group": [3.0, 1.0]})
+    result = hn.disutility(data, outcomes=[{"name": "group", "better": "lower"}])
+    assert result.tables["efficiency"].disutility_group.tolist() == [2, 0]

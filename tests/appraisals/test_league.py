@@ -149,3 +149,10 @@ def test_league_slider_finds_a_mix_when_no_budget_was_given():
 def test_bad_league_input_is_refused(keys, message):
     with pytest.raises(hn.InputError, match=message):
         hn.league(MURRAY, **keys)
+
+
+def test_twins_in_one_draw_share_it():
+    rows = [(1, "a", 5, 3), (1, "b", 5, 3), (2, "a", 5, 4), (2, "b", 5, 3)]
+    data = pd.DataFrame(rows, columns=["draw", "strategy", "cost", "effect"])
+    for table in (data, data.assign(group="G")):
+        assert hn.league(table, budget=5).tables["inclusion"].probability.tolist() == [0.75, 0.25]

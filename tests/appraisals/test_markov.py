@@ -1,8 +1,11 @@
 import pytest
 from markov_models import HIV, SAMPLE, one_year, two_states
+from support import submit
 
 import hecon_nb as hn
 from hecon_nb import InputError
+from hecon_nb.appraisals import submission_reader
+from hecon_nb.intake import submission
 
 TWO_VIEWS = two_states(
     transitions={},
@@ -103,3 +106,26 @@ def test_information_calls_a_parameter_by_its_label():
     price = {"value": 900, "distribution": "gamma", "se": 200, "label": "Price of a course"}
     table = hn.information(hn.markov(one_year({"price": price}), draws=500).draws(), threshold=9000).tables["evppi"]
     assert table[["parameters", "name"]].to_numpy().tolist() == [["price", "Price of a course"]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [
+        ({"parameters": {"discount": 0.5}, "discount": "25%", "costs": {"Alive": "1200 * (1 - discount)"}}, 426.24),
+        ({"parameters": {"discount": 0.25}, "discount": "discount", "costs": {"Alive": 600}}, 426.24),
+        ({"parameters": {"initial_cost": 7}, "initial_cost": 100, "costs": {"Alive": "initial_cost"}}, 106.72),
+        (
+            {"strategies": {"Care": {"initial_effect": 7}}, "initial_effect": 1, "costs": {"Alive": "initial_effect"}},
+            6.72,
+        ),
+    ],
+)
+def test_a_parameter_may_have_the_name_of_a_key(changes, cost):
+    assert hn.markov(two_states(**changes)).tables["incremental"].cost[0] == pytest.approx(cost)
+
+
+def test_a_later_appraisal_sets_the_draws_that_the_model_leaves_open(tmp_path):
+    model = one_year({"price": {"value": 900, "distribution": "gamma", "se": 200}})
+    appraisals = [{"type": "markov", "model": model}, {"type": "probabilistic", "source": "markov", "draws": 123}]
+    loaded = submission.load(submit(tmp_path, appraisals=appraisals), trust=False)
+    assert len(submission_reader(loaded, {}).source("probabilistic").draws()) == 123

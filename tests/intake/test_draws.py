@@ -126,3 +126,19 @@ def test_headings_are_held_against_the_submissions_outcome_and_currency(tmp_path
     assert read_draws(settings, Reader(tmp_path, False)).effect.std() == pytest.approx(2, rel=0.05)
     with pytest.raises(InputError, match="is in EUR, but `currency` is DKK"):
         read_draws(settings.model_copy(update={"currency": "DKK"}), Reader(tmp_path, False))
+
+
+@pytest.mark.parametrize("names", [("007", "NA"), ("Guideline (2019)", "New"), ("Low cost", "High cost")])
+def test_odd_names_stay_as_written(tmp_path, names):
+    (tmp_path / "c.csv").write_text(",".join(names) + "\n1.5,20\n2.5,30\n")
+    (tmp_path / "e.csv").write_text(",".join(names) + "\n1,2\n3,4\n")
+    (tmp_path / "d.csv").write_text(",".join(f"e.{n},c.{n}" for n in names) + "\n1,1.5,2,20\n3,2.5,4,30\n")
+    for keys in ({"costs": "c.csv", "effects": "e.csv"}, {"data": "d.csv"}):
+        draws = read_draws(DrawSettings(**keys), Reader(tmp_path, False))
+        assert (draws.names, draws.cost.tolist()) == (names, [[1.5, 20], [2.5, 30]])
+
+
+def test_a_parameter_may_be_called_like_an_index_or_a_remark(tmp_path):
+    (tmp_path / "p.csv").write_text("draw,obs,source\n1,0.5,0.25\n2,0.75,0.5\n")
+    frame = Reader(tmp_path, False).matrix("p.csv", DrawSettings(), "parameter")
+    assert frame.to_dict("list") == {"obs": [0.5, 0.75], "source": [0.25, 0.5]}

@@ -153,6 +153,9 @@ def test_what_could_be_misread_is_refused(tmp_path, text, message):
         ("ICER;40;", True),
         ("Middel;50;2", False),
         ("Total hip;20;2", False),
+        ("Total cost of all treatments (DKK);100;4", True),
+        ("NMB vs A at 20,000;40;", True),
+        ("NMB blockade;30;4", False),
     ],
 )
 def test_a_last_row_is_skipped_only_if_it_sums_up_the_others(tmp_path, last, skipped):
@@ -301,3 +304,23 @@ def test_a_workbook_built_to_exhaust_memory_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("hecon_nb.limits.UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="bytes unpacked"):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("last", ["Total lifestyle package;100;4", "Average risk screening;50;2"])
+def test_a_strategy_that_could_be_a_summary_is_settled_by_cells(tmp_path, last):
+    text = f"strategy;cost;effect\nA;10;1\nB;90;3\n{last}\n"
+    with pytest.raises(InputError, match=r"a strategy or a summary.*`cells`"):
+        read(tmp_path, text)
+    assert [len(read(tmp_path, text, cells=cells)) for cells in ("A1:C4", "A1:C3")] == [3, 2]
+
+
+def test_a_name_that_begins_like_a_note_still_needs_its_numbers(tmp_path):
+    with pytest.raises(InputError, match=r"NB-UVB.*empty"):
+        read(tmp_path, "strategy,cost,effect\nA,10,1\nNB-UVB,,\n")
+
+
+def test_a_decimal_comma_meant_for_another_file_does_not_multiply_this_one(tmp_path):
+    with pytest.raises(InputError, match="point in a comma-separated file"):
+        read(tmp_path, "strategy,cost,effect\nA,10,1.125\n", decimal=",")
+    assert read(tmp_path, "strategy,cost,effect\nA,10.5,1.125\n", decimal=",") == [["A", 10.5, 1.125]]
+    assert read(tmp_path, 'strategy,cost,effect\nA,1.125,"1,5"\n', decimal=",") == [["A", 1125, 1.5]]

@@ -102,6 +102,8 @@ def test_sampled_allocation_against_enumeration(seed, tried, monkeypatch):
     best = max((given.gain @ x for x in safe), default=-math.inf)
     plan = sampled.allocate(Goal(budget), Deadline(20))
     assert plan.score == best if tried else plan.score <= best <= plan.bound + 1e-9
+    within = [x for x in every_allocation(given) if (cost @ x + given.startup @ (x > 0) > budget).mean() <= 0.1]
+    assert max((given.gain @ x for x in within), default=-math.inf) <= plan.bound + 1e-9
     assert any((x == plan.patients).all() for x in safe) if safe else plan.patients is None
 
 

@@ -65,9 +65,9 @@ def treatments(settings: Settings, data: Programmes) -> Treatments:
     """The problem that the keys make of the data, once both are found to agree."""
     if data.uncertain:
         limits.at_most(len(data.table), MOST_UNCERTAIN, "treatments with uncertain costs or effects")
-    sampled = data.given is not None or (data.uncertain and settings.distribution != "normal")
-    if sampled and (count := len(data.given or ()) or settings.draws) < FEWEST_DRAWS:
-        raise InputError(f"{count} draws cannot show the risk of overspending. Give at least {FEWEST_DRAWS}.")
+    sampled = data.given is None and data.uncertain and settings.distribution != "normal"
+    if sampled and settings.draws < FEWEST_DRAWS:
+        raise InputError(f"{settings.draws} draws cannot show the risk of overspending. Give at least {FEWEST_DRAWS}.")
     if settings.objective == "variance" and settings.min_effect is None:
         raise InputError("`objective: variance` needs `min_effect`, for treating no one has no variance. Add it.")
     if settings.objective == "variance" and not data.uncertain:

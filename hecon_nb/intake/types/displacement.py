@@ -21,8 +21,8 @@ def _candidate(value: Any) -> Any:
 
 
 class Settings(programmes.SolverSettings):
-    before: Names = Field([], description="The programmes that are funded today")
-    after: Names = Field([], description="The programmes that would be funded after the switch")
+    before: Names | None = Field(None, description="The programmes that are funded today")
+    after: Names | None = Field(None, description="The programmes that would be funded after the switch")
     candidates: Annotated[list[Annotated[Candidate, BeforeValidator(_candidate)]], OneOrMore] = Field(
         [], max_length=500, description="What could be given up: names, or {give_up: Screening, instead: No screening}"
     )
@@ -42,18 +42,19 @@ def check(settings: Settings, data: Programmes) -> None:
     refuse(
         f"`{key}`: this key is needed. List the programmes that are funded {when}."
         for key, when in (("before", "today"), ("after", "after the switch"))
-        if not getattr(settings, key)
+        if getattr(settings, key) is None
     )
-    refuse_unknown(settings.before, data.names, "before")
-    refuse_unknown(settings.after, data.names, "after")
+    before = settings.before or []
+    refuse_unknown(before, data.names, "before")
+    refuse_unknown(settings.after or [], data.names, "after")
     named = [name for candidate in settings.candidates for name in (candidate.give_up, candidate.instead) if name]
     refuse_unknown(named, data.names, "candidates")
     for candidate in settings.candidates:
-        if candidate.give_up not in settings.before:
+        if candidate.give_up not in before:
             raise InputError(
                 f"`candidates`: {quoted(candidate.give_up)} is not in `before`, so it cannot be given up. Add it there."
             )
-        if candidate.instead in settings.before:
+        if candidate.instead in before:
             raise InputError(
                 f"`candidates`: {quoted(candidate.instead)} is funded already, so it cannot come `instead`. Remove it."
             )
