@@ -85,7 +85,7 @@ def current() -> Language:
 def _(message: str, /, **values: object) -> str:
     """A message in the language in force, with each {name} filled in. What is filled in is never read again."""
     text = _current.get().messages.get(message, message)
-    if message.endswith(".") and "“" not in message:
+    if "“" not in message:
         values |= {key: _as_name(str(values[key])) for key in values.keys() & _NAMING}
     return PLACEHOLDER.sub(lambda name: str(values[name[1]]), text) if values else text
 
