@@ -68,7 +68,7 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
     solid = len(places) if len(places) <= 30 else len(names)
     taken = np.hstack([places - 3, places + 3])[:solid]
     strokes = np.vstack([_along_lines(ax) * to_points, places[solid:]])
-    font = FontProperties(size=_SIZE)
+    font, named = FontProperties(size=_SIZE), places[: len(names)]
     for at, text in enumerate(names):
         size = np.array([text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2, _SIZE + 2])
         best: tuple[float, Any, int] | None = None
@@ -79,6 +79,9 @@ def label_points(ax: "Axes", x: ArrayLike, y: ArrayLike, names: Sequence[str], e
                 inside = (box[:2] >= frame[:2]).all() and (box[2:] <= frame[2:] + 4).all()
                 if inside and not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
                     penalty = reach + 15 * ((strokes > box[:2]) & (strokes < box[2:])).all(axis=1).any()
+                    # A label that is nearer another named point would be taken for that one's.
+                    apart = np.hypot(*(named - named.clip(box[:2], box[2:])).T)
+                    penalty += 25 * (apart.min() < apart[at] - 0.5)
                     if best is None or penalty < best[0]:
                         best = (float(penalty), box, reach)
             if best and best[0] <= reach + 8:
