@@ -9,10 +9,12 @@ import subprocess
 import sys
 import time
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pypdf
+import pytest
 import yaml
 
 from hecon_nb import resources
@@ -93,6 +95,14 @@ def text_of(files, name):
             re.sub(r"<[^>]*>", "", re.sub(r"<(script|style|template)\b.*?</\1>", "", text, flags=re.S))
         )
     return squeezed(text)
+
+
+def link(path, target):
+    """Windows lets few users make links."""
+    with suppress(OSError):
+        path.symlink_to(target, target_is_directory=target.is_dir())
+    if os.name == "nt" and not path.is_symlink():
+        pytest.skip("links cannot be made here")
 
 
 def snapshot(folder):

@@ -81,9 +81,10 @@ class Reader:
                 content = path.read_bytes()
             except OSError as error:
                 raise InputError(f"it cannot be opened ({error.strerror}). Close it in other programs.") from None
-        self.readings.append(
-            Reading(Path(name.replace("\\", "/")).with_name(path.name).as_posix(), hashlib.sha256(content).hexdigest())
-        )
+        # In the case that it has on disk, so that a dossier made on Windows verifies elsewhere.
+        actual = real if (real := path.resolve().name).casefold() == path.name.casefold() else path.name
+        recorded = Path(name.replace("\\", "/")).with_name(actual).as_posix()
+        self.readings.append(Reading(recorded, hashlib.sha256(content).hexdigest()))
         return content
 
     def text(self, name: str) -> str:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from time import monotonic
+from time import perf_counter  # On Windows, monotonic ticks only every 16 ms.
 from typing import Any
 
 import numpy as np
@@ -50,11 +50,11 @@ class Deadline:
     """A time limit that several calls to a solver share."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = monotonic() + seconds
+        self._end = perf_counter() + seconds
 
     @property
     def left(self) -> float:
-        return max(0.0, self._end - monotonic())
+        return max(0.0, self._end - perf_counter())
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ COSTS, EFFECTS = "Old,New\n10.5,20\n11,22\n15,27\n", "Old,New\n1,2\n3,4\n5,6\n"
 
 def read(folder, **texts):
     for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8")
+        (folder / name).write_bytes(text.encode())
     return read_draws(DrawSettings(**{name: name for name in texts}), Reader(folder, False))
 
 

@@ -1,5 +1,5 @@
 import pytest
-from support import submit
+from support import link, submit
 
 from hecon_nb import InputError
 from hecon_nb.intake import submission, yaml_edit, yaml_file
@@ -78,7 +78,8 @@ def test_a_profiles_thresholds_hold_only_in_its_own_units(tmp_path):
 def test_only_trust_reaches_outside_the_folder(tmp_path, name):
     (tmp_path / "secret.csv").write_text("strategy,cost,effect\nA,1,1\n")
     folder = submit(tmp_path / "inside", {"data": name.format(folder=tmp_path)})
-    (folder / "link.csv").symlink_to(tmp_path / "secret.csv")
+    if name == "link.csv":
+        link(folder / name, tmp_path / "secret.csv")
     with pytest.raises(InputError, match="--trust"):
         prepare(folder, trust=False)
     assert prepare(folder, trust=True).readings[-1].facts["rows"] == 1

@@ -81,8 +81,9 @@ def test_a_cluster_survives_a_killed_worker(tmp_path):
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as batch:
             kernel = psutil.Process(noted_pid(marker))
             assert not kernel.cwd().startswith(str(inbox))
-            (worker,) = {nanny.pid for nanny in cluster.workers.values()} & {p.pid for p in kernel.parents()}
-            psutil.Process(worker).kill()
+            workers = [psutil.Process(nanny.pid) for nanny in cluster.workers.values()]
+            (worker,) = [worker for worker in workers if kernel in worker.children(recursive=True)]
+            worker.kill()
             assert "2 rendered, 0 unchanged, 1 failed" in batch.communicate(timeout=120)[0]
     assert batch.returncode == 2
     assert written(out).keys() == {"a", "b"}

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import HECON, attempt, hanging, hecon, is_gone, noted_pid, snapshot, submit, wait_for, with_notebook
+from support import HECON, attempt, hanging, hecon, is_gone, link, noted_pid, snapshot, submit, wait_for, with_notebook
 
 from hecon_nb.errors import InputError, RunError
 from hecon_nb.pipeline import publish
@@ -127,7 +127,7 @@ def test_a_strangers_manifest_or_link_cannot_reach_outside(tmp_path, out):
     (tmp_path / "results.json").write_bytes(b"mine")
     (out / publish.MANIFEST).write_text(json.dumps({"files": {"../results.json": publish.digest(b"mine")}}))
     publish.publish(out, {"tables.xlsx": b""}, {})
-    (out / "figures").symlink_to(tmp_path, target_is_directory=True)
+    link(out / "figures", tmp_path)
     with pytest.raises(InputError):
         publish.publish(out, {"figures/01-a.svg": b""}, {})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dossier", "results.json"]
