@@ -11,7 +11,7 @@ from hecon_nb import resources, session
 from hecon_nb.appraisals import appraise, submission_reader
 from hecon_nb.appraisals.result import Result as Result
 from hecon_nb.errors import InputError, position
-from hecon_nb.intake import submission, types, yaml_file
+from hecon_nb.intake import sources, submission, types, yaml_file
 from hecon_nb.intake.keys import Layout, validate
 from hecon_nb.intake.reader import Reader
 from hecon_nb.intake.settings import Settings
@@ -65,7 +65,7 @@ def _function(kind: str, summary: str) -> Appraise:
             values = {key: value for key, value in values.items() if key not in {"data", "source"}}
         if isinstance(data, (Result, Draws)) and "source" in model.model_fields and not settings:
             earlier = data if isinstance(data, Result) else _Given(data)
-            reader.source, values, data = lambda _: earlier, _units_of(data) | {"source": "result"}, None
+            reader.source, values, data = lambda _: earlier, _taken_over(data, model, keys) | {"source": "result"}, None
         elif isinstance(data, (pd.DataFrame, str, os.PathLike, dict)):
             if settings and isinstance(data, pd.DataFrame):
                 # It has been read already, so what describes its file no longer applies.
@@ -107,10 +107,11 @@ class _Given:
         self._draws_for, self.means = lambda _later: draws, draws.means
 
 
-def _units_of(source: object) -> dict[str, Any]:
+def _taken_over(source: object, model: type[Settings], own: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(source, Result):
         return {}
-    return {key: getattr(source.settings, key) for key in submission.INHERITED}
+    shared: dict[str, Any] = source.settings.model_dump(include=set(submission.INHERITED))
+    return shared | sources.taken_over(source.settings, model, shared, own)
 
 
 incremental = _function("incremental", "Dominance, ICERs and net benefit of alternatives that exclude each other.")

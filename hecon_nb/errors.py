@@ -20,6 +20,10 @@ class InputError(ValueError):
         return list(self.problems)
 
 
+class NoDraws(InputError):
+    """A source has nothing uncertain to pass on. An appraisal that can use its means goes on with those."""
+
+
 class RunError(RuntimeError):
     """The run failed for a reason other than its input, and the message says all there is to know."""
 

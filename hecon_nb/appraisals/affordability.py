@@ -294,7 +294,7 @@ class Appraisal(Result[Settings, Draws]):
                 mark(panel, name)
 
         if len(self._programmes) > MOST_PANELS:
-            note += " " + _("The six alternatives with the highest expected net benefit are shown.")
+            note += " " + _("The six alternatives with the highest expected net benefit, as submitted, are shown.")
         height = 3.8 if len(names) == 1 else 1.2 + 2.0 * math.ceil(len(names) / 2)
         return Figure(caption, alt, draw_all, mark=mark_all, height=height, note=note)
 

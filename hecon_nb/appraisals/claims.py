@@ -16,8 +16,9 @@ _COLUMNS = ["strategy", "claim", "claimed_icer", "icer", "claimed_status", "stat
 
 def check(compared: Comparison, claims: Sequence[Claim]) -> pd.DataFrame:
     """One row for each statement: an ICER, or a status."""
-    blur = last_digit(compared.cost.tolist()) / 2, last_digit(compared.effect.tolist()) / 2
-    checker = Checker(compared.cost, compared.gain, compared.frontier, blur)
+    written = compared.data.attrs.get("last_digits", {})
+    cost, effect = (written.get(key) or last_digit(compared.data[key].tolist()) for key in ("cost", "effect"))
+    checker = Checker(compared.cost, compared.gain, compared.frontier, (cost / 2, effect / 2))
     found = compared.frame.set_index("strategy")
     rows: list[tuple[object, ...]] = []
     for claim in claims:
@@ -27,9 +28,7 @@ def check(compared: Comparison, claims: Sequence[Claim]) -> pd.DataFrame:
             verdict = checker.icer(at, claim)
             other = None if verdict == "agrees" else checker.against(at, claim)
             against = None if other is None else compared.names[other]
-            rows.append(
-                (claim.strategy, "icer", claim.icer, icer, None, status, "differs" if against else verdict, against)
-            )
+            rows.append((claim.strategy, "icer", claim.icer, icer, None, status, verdict, against))
         if claim.status is not None:
             rows.append(
                 (claim.strategy, "status", math.nan, icer, claim.status, status, checker.status(at, claim.status), None)
@@ -66,6 +65,8 @@ def table(checked: pd.DataFrame, price: str) -> Table:
         return _("No ICER") if row["icer"] is None else fixed(row["icer"], decimals_for([row["icer"]], money=True))
 
     def verdict(row: Record) -> str:
+        if row["taken_against"] and row["verdict"] == "inputs":
+            return _("Within the rounding of the inputs, or taken against {name}", name=row["taken_against"])
         if row["taken_against"]:
             return _("Differs: taken against {name}", name=row["taken_against"])
         return {"agrees": _("Agrees"), "inputs": _("Within the rounding of the inputs"), "differs": _("Differs")}[

@@ -154,7 +154,7 @@ class DisplacementFindings(Spending[Settings]):
                 )
             else:
                 text = _("None of the candidates need be given up. The switch then {change}.", change=change)
-            if not ways[0].improves:
+            if not ways[0].improves and not self._switch.improves:
                 text += " " + _("So no way of paying makes it an improvement.")
             yield Finding(text)
         elif complete:

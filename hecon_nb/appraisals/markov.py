@@ -283,7 +283,7 @@ class Appraisal(Result[Settings, ModelFile]):
         return self._results.trace_table()
 
     def _table_parameters(self) -> Table | None:
-        return description.parameter_table(self.data, self._results.model) if self._results.model.inputs else None
+        return description.parameter_table(self.data, self._results.scenario) if self._results.model.inputs else None
 
     def _table_formulas(self) -> Table:
         return description.formula_table(self.data, self._results.model)

@@ -114,10 +114,10 @@ def _distribution(row: Record) -> str:
     return _("{distribution}, by cycle", distribution=name) if row["varies"] else name
 
 
-def parameter_table(file: ModelFile, model: Model) -> Table:
-    rows = []
+def parameter_table(file: ModelFile, scenario: str) -> Table:
+    model, rows = file.cohorts[scenario].model, []
     for name, item in model.inputs.items():
-        described = file.described.get(item.group or name)
+        described = file.described[scenario].get(item.group or name)
         se = item.sd if item.distribution else None
         low, high = item.span or (None, None)
         source = described.source if described else None
@@ -143,7 +143,7 @@ def parameter_table(file: ModelFile, model: Model) -> Table:
         columns.insert(3, shown("mean", _("Mean")))
     if any(item.group for item in model.inputs.values()):
         columns.insert(2, shown("count", _("Count")))
-    if any(described.source for described in file.described.values()):
+    if any(described.source for described in file.described[scenario].values()):
         # A source may well quote the price that it is the source of.
         columns.append(Column("source", _("Source")))
     note = _("Low and high are as stated, or else the 2.5th and 97.5th percentiles of the distribution.")

@@ -13,7 +13,7 @@ import pandas as pd
 from hecon_nb.appraisals import preferences, rivalry
 from hecon_nb.appraisals.result import Result, steady
 from hecon_nb.appraisals.rivalry import error_column, strategy_column
-from hecon_nb.errors import InputError, quoted
+from hecon_nb.errors import InputError, NoDraws, quoted
 from hecon_nb.figures import acceptability
 from hecon_nb.figures import multicriteria as drawing
 from hecon_nb.intake.criteria import ROLES, with_role
@@ -83,7 +83,7 @@ class Appraisal(Result[Settings, Measurements]):
 
     def draws(self) -> Draws:
         if len(self.data) < 2:
-            raise InputError("`source`: that appraisal's measurements are certain. Give it draws or `_sd` columns.")
+            raise NoDraws("`source`: that appraisal's measurements are certain. Give it draws or `_sd` columns.")
         return self._costs_and_effects()
 
     def _heading(self) -> str:

@@ -210,7 +210,7 @@ class Appraisal(PortfolioFindings):
             return None
         invested, frames = self._invested, []
         for budget in self._budgets:
-            means, sds = invested.opportunity(threshold, budget, invested.grid).T
+            means, sds = invested.opportunity(threshold, budget, invested.tried).T
             frame = self._split_rows(threshold, budget, self._steadiest(threshold, budget)[None])
             frames.append(
                 frame.assign(
@@ -223,8 +223,8 @@ class Appraisal(PortfolioFindings):
             [
                 self._budget_column(),
                 Column("funded", _("Share of the expected cost"), "percent", COST),
-                Column("lowest", _("Lowest mean of any split"), "percent"),
-                Column("highest", _("Highest mean of any split"), "percent"),
+                Column("lowest", _("Lowest mean of the splits tried"), "percent"),
+                Column("highest", _("Highest mean of the splits tried"), "percent"),
                 Column("split", _("Least risky split found")),
                 *_risk_columns(),
             ],

@@ -127,7 +127,7 @@ class PortfolioFindings(Spending[Settings]):
             )
 
     def _budget_finding(self, threshold: float, budget: float) -> Finding:
-        means, sds = self._invested.opportunity(threshold, budget, self._invested.grid).T
+        means, sds = self._invested.opportunity(threshold, budget, self._invested.tried).T
         values = {"budget": self._units.money(budget, stated=True), "high": percent(means.max())}
         if max(np.ptp(means), np.ptp(sds)) < 0.001:
             ends = [percent(means.min()), percent(means.max())]

@@ -28,6 +28,8 @@ class Investments:
         stated = splits(settings, data)
         self.splits = stated if len(stated) else even_splits(len(self.names), 15)
         self.grid = even_splits(len(self.names), 70)
+        # With many programmes the grid is coarse, and the extremes lie in the corners or among the stated splits.
+        self.tried = np.unique(np.vstack([self.grid, self.splits, np.eye(len(self.names))]), axis=0)
         self._reallocated: dict[tuple[float, bytes], Reallocated] = {}
         sd = self.returns.yield_sd
         least_risky = min(range(len(sd)), key=lambda at: (sd[at] == 0, sd[at], self.names[at]))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 import pandas as pd
 
 from hecon_nb import session
-from hecon_nb.errors import InputError, position
+from hecon_nb.errors import NoDraws, position
 from hecon_nb.intake.keys import validate
 from hecon_nb.intake.settings import DrawSettings, Settings
 from hecon_nb.intake.types import kind_of
@@ -99,7 +99,7 @@ class Result(Generic[S, D]):
         """The draws that a later appraisal gets by naming this one as its `source`."""
         if isinstance(self.data, Draws):
             return self.data
-        raise InputError(f"`source`: this {kind_of(self.settings)} appraisal has no draws to pass on. Name another.")
+        raise NoDraws(f"`source`: this {kind_of(self.settings)} appraisal has no draws to pass on. Name another.")
 
     def _draws_for(self, later: DrawSettings) -> Draws:
         """Only a source that has not settled its number of draws can follow the later appraisal's."""

@@ -5,7 +5,7 @@ import io
 import json
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -44,8 +44,8 @@ def read_file(name: str, reader: Reader, *, citations: bool, confidential: bool)
     text = re.sub(r"<!--.*?-->", "", printable(reader.text(name)).replace("\r\n", "\n"), flags=re.S)
     with located(name):
         text, citing = CITED_VALUE.subn(lambda cited: f"[{cited[1].encode().hex()}]{{.cited}}", text)
-        # Markdown would take 5*3*2 for italics, and a year that ends a sentence for the number of a list.
-        text = re.sub(r"(?<=\d)(?=\*\d)|(?<=^\d{4})(?=\. )", r"\\", text, flags=re.M)
+        # Markdown would take 5*3*2 for italics.
+        text = "\n".join(_with_own_numbers(re.sub(r"(?<=\d)(?=\*\d)", r"\\", text).split("\n")))
         tree = pandoc.read(text, _MARKDOWN + "-tex_math_dollars" + ("" if citations else "-citations"))
         pandoc.rewrite(tree, _check_marks)
         if json.dumps(tree).count('["cited"]') < citing or re.search(r"\{\{\s*[A-Za-z][\w-]*[./]\w", text):
@@ -62,6 +62,27 @@ def read_file(name: str, reader: Reader, *, citations: bool, confidential: bool)
             )
 
         return to_blocks(tree, load, depends=[])
+
+
+def _with_own_numbers(lines: list[str]) -> Iterator[str]:
+    """Markdown renumbers lines that open with a number and a point, such as dates. Only a real list is left as one."""
+    last: dict[str, int] = {}  # The number of each open list's last item, by its indent.
+    fenced = False
+    for previous, line in zip(["", *lines], lines, strict=False):
+        fenced ^= line.lstrip().startswith(("```", "~~~"))
+        if not fenced and (item := re.match(r"([ \t>]*)(\d{1,9})\.(?=\s|$)", line)):
+            indent, number = item[1], int(item[2])
+            if indent in last:
+                listed = number == last[indent] + 1 or (number == 1 and previous.startswith(item[0]))
+            else:
+                listed = number == 1 or (number < 100 and not previous.strip("> "))
+            if listed:
+                last = {outer: at for outer, at in last.items() if len(outer) < len(indent)} | {indent: number}
+            else:
+                line = f"{indent}{item[2]}\\{line[item.end(2) :]}"
+        elif line[:1].strip(">").strip() and not previous.strip():
+            last = {}
+        yield line
 
 
 def _check_marks(node: Node) -> None:

@@ -38,6 +38,7 @@ class Body:
 
     def __post_init__(self) -> None:
         cells = self.grid.rows
+        self.remarks += self.grid.above
         self.header = [label(cell) for cell in cells[self.header_row]]
         limits.at_most(len(self.header), limits.COLUMNS, "columns")
         # A DataFrame has no spacing, so an empty row in one is missing data.
@@ -51,6 +52,8 @@ class Body:
             for column, unit in enumerate(cells[self.rows.pop(0)][: len(self.header)]):
                 if label(unit).strip("-–") and self.header[column]:
                     self.header[column] += f" ({label(unit).strip('()[]')})"
+                elif headings.TOTAL.fullmatch(headings.plain(label(unit))):
+                    self.header[column] = label(unit)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.grid.rows[row]
@@ -71,12 +74,17 @@ class Body:
     def follows_gap(self, row: int) -> bool:
         return not filled(self.grid.rows[row - 1])
 
-    def skip_notes(self, numeric: Sequence[int]) -> None:
-        """Skip comments, and notes below the table. A name with numbers missing or garbled is no note."""
+    def skip_notes(self, numeric: Sequence[int], texts: Sequence[int] = ()) -> None:
+        """Skip comments, and notes below the table. A name with numbers missing or garbled is no note.
+
+        In a table of words alone, neither is a name with something in one of the columns of `texts`.
+        """
         if "frame" in self.grid.facts:
             return
         start = len(self.rows)
-        while start and not self._has_values(self.rows[start - 1], numeric):
+        while start and not (
+            self._has_values(row := self.rows[start - 1], numeric or texts) or self._has_words(row, texts)
+        ):
             start -= 1
         for at, row in enumerate(self.rows[start:], start):
             text = " ".join(map(label, filled(self.grid.rows[row])))
@@ -87,6 +95,10 @@ class Body:
                 break
         comments = [row for row in self.rows if isinstance(first := self.grid.rows[row][0], str) and first[:2] == "# "]
         self.skip([row for row in comments if not any(map(is_number, self.grid.rows[row]))])
+
+    def _has_words(self, row: int, texts: Sequence[int]) -> bool:
+        first, *rest = filled(self.grid.rows[row])
+        return bool(rest) and not _NOTE.match(str(first)) and any(self.cell(row, at) != "" for at in texts)
 
     def _has_values(self, row: int, numeric: Sequence[int]) -> bool:
         first, *rest = filled(self.grid.rows[row])

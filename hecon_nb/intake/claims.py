@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from hecon_nb.errors import InputError, located, position, quoted
-from hecon_nb.intake.headings import STRATEGY, Wanted
+from hecon_nb.intake.headings import FOOTNOTE, STRATEGY, Wanted
 from hecon_nb.intake.keys import Layout, validate
 from hecon_nb.intake.numbers import Written, written
 from hecon_nb.intake.reader import Reader, file_name
@@ -35,7 +35,7 @@ _NOTHING = re.compile(r"[-–— ]*|n/?a|n\.a\.?")
 
 
 def _status(text: str) -> str | None:
-    bare = re.sub(r"^[-–— ]+| \(?(?:by|af) .*", "", text.casefold())
+    bare = re.sub(r"^[-–— ]+| \(?(?:by|af) .*", "", FOOTNOTE.sub("", text).casefold())
     return next((status for status, pattern in _WORDS.items() if re.fullmatch(pattern, bare)), None)
 
 
@@ -65,7 +65,9 @@ def read_claims(file: Any, names: Sequence[str], decimal: Any, reader: Reader) -
             raise InputError("a heading gives a scale. Write the claimed ICERs in full.")
         table = table.reindex(columns=["strategy", "icer", "status"], fill_value="")
         marks = {number.evidence for text in table["icer"] if (number := _number(text))} - {None}
-        usual = "." if "sheet" in facts or facts.get("separator") == "," else None
+        # In a workbook, 165.909 is more often a Danish amount that stayed text than an ICER to three decimals.
+        doubtful = facts.get("sheet") and any("." in t and (n := _number(t)) and n.ambiguous for t in table["icer"])
+        usual = "." if ("sheet" in facts and not doubtful) or facts.get("separator") == "," else None
         stated = (file.get("decimal") if isinstance(file, dict) else None) or decimal
         mark = stated or (marks.pop() if len(marks) == 1 else usual)
         return tuple(_claim(name, icer, status, names, mark) for name, icer, status in table.to_numpy())

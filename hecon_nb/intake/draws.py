@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,14 @@ import pandas as pd
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, located, quoted, refuse
 from hecon_nb.intake.grid import is_number
-from hecon_nb.intake.headings import COST, EFFECT, SPREADS, STRATEGY, Wanted
+from hecon_nb.intake.headings import COST, EFFECT, FOOTNOTE, SPREADS, STRATEGY, Wanted, measure_and_name
 from hecon_nb.intake.matrix import counts_rows
 from hecon_nb.intake.reader import Reader, file_name
 from hecon_nb.intake.settings import DrawSettings
 from hecon_nb.methods.draws import Draws, sample
 
 DRAW = Wanted("draw", text=True)
-_MEASURES = {"cost": "costs?|omkostning(?:er)?", "effect": "effects?|qalys?|effekt"}
+BareNames = dict[tuple[str, ...], str]
 
 
 def read_draws(settings: DrawSettings, reader: Reader) -> Draws:
@@ -94,7 +95,7 @@ def by_draw(table: pd.DataFrame, columns: Sequence[str]) -> tuple[tuple[str, ...
 
 def _long(table: pd.DataFrame, extra: list[str]) -> tuple[pd.DataFrame, Draws]:
     names, values = by_draw(table, ["cost", "effect"])
-    draws = _checked(names, values[:, :, 0], values[:, :, 1])
+    draws = _checked(names, values[:, :, 0], values[:, :, 1], pd.Index(table["draw"].unique(), name="draw"))
     rows = table[["strategy", *extra]].drop_duplicates()
     for name in rows["strategy"][rows["strategy"].duplicated()]:
         raise InputError(
@@ -109,7 +110,7 @@ def _interleaved(settings: DrawSettings, reader: Reader) -> Draws:
     columns: dict[str, dict[str, str]] = {"cost": {}, "effect": {}}
     with located(file_name(settings.data)):
         for heading in frame.columns:
-            if not (parts := _measure_and_name(heading)):
+            if not (parts := measure_and_name(heading)):
                 raise InputError(
                     f"the heading {quoted(heading)} fits no form of draws. Use the columns draw, strategy, cost and "
                     "effect; or e.Name and c.Name for each strategy; or two files, `costs` and `effects`."
@@ -126,7 +127,7 @@ def _interleaved(settings: DrawSettings, reader: Reader) -> Draws:
             in_draw_order(frame)[[columns[m][name] for name in names]].to_numpy() * (settings.scale or {}).get(m, 1)
             for m in columns
         )
-        return _checked(names, cost, effect)
+        return _checked(names, cost, effect, frame.index)
 
 
 def _check_scale(settings: DrawSettings) -> None:
@@ -135,16 +136,6 @@ def _check_scale(settings: DrawSettings) -> None:
         for key in settings.scale or {}
         if key not in {"cost", "effect", "parameter"}
     )
-
-
-def _measure_and_name(heading: str) -> tuple[str, str] | None:
-    """What an interleaved column holds, and of which strategy: "c.Usual", "Cost Usual" or "Usual QALYs"."""
-    if heading[:2] in {"c.", "e."} and heading[2:].strip():  # Whatever the name ends in, as in "e.Low cost".
-        return "cost" if heading[0] == "c" else "effect", heading[2:].strip()
-    for measure, words in _MEASURES.items():
-        if parts := re.fullmatch(rf"(?:{words}|{measure[0]})[._: ]\s*(.+)|(.+?)[._ ]\s*(?:{words})", heading, re.I):
-            return measure, parts[1] or parts[2]
-    return None
 
 
 def _no_scale(settings: DrawSettings) -> dict[str, float] | None:
@@ -174,6 +165,7 @@ def _paired(settings: DrawSettings, reader: Reader) -> Draws:
         raise InputError(
             f"{files[0]} has {len(cost)} draws but {files[1]} has {len(effect)}. Each draw needs a row in both."
         )
+    numbering = cost.index if effect.index.name else cost.index.rename(None)
     if cost.index.name and effect.index.name:
         cost, effect = in_draw_order(cost), in_draw_order(effect)
         strays = cost.index.symmetric_difference(effect.index)
@@ -187,18 +179,32 @@ def _paired(settings: DrawSettings, reader: Reader) -> Draws:
             f"in {files[0]} and {files[1]}, the column {quoted(first)} only counts the rows. Head it 'draw' if it "
             "is no strategy, or leave it out with `cells`."
         )
-    return _checked(tuple(cost.columns), cost.to_numpy(), effect[_pairing(cost, effect, files)].to_numpy())
+    return _checked(
+        tuple(cost.columns), cost.to_numpy(), effect[_pairing(cost, effect, files, reader)].to_numpy(), numbering
+    )
 
 
-def _by_bare_name(names: Sequence[str]) -> dict[tuple[str, ...], str]:
+def _by_bare_name(names: Sequence[str]) -> BareNames:
     """Each heading under its words, less those that all the file's headings share, such as "Total cost"."""
-    words = [re.findall(r"[^\W\d_]+|\d+|[+<>]", name.casefold()) for name in names]
+    words = [re.findall(r"[^\W\d_]+|\d+|[+<>]", FOOTNOTE.sub("", name).casefold()) for name in names]
     shared = set.intersection(*map(set, words)) if len(names) > 1 else set()
     bare = {tuple(word for word in own if word not in shared): name for own, name in zip(words, names, strict=True)}
     return bare if len(bare) == len(names) else {(name,): name for name in names}
 
 
-def _pairing(cost: pd.DataFrame, effect: pd.DataFrame, files: tuple[str, str]) -> list[str]:
+def _refuse_crossed(costs: BareNames, effects: BareNames, files: tuple[str, str]) -> None:
+    """Columns that would pair by position, though their names suggest another order."""
+    for at, (words, name) in enumerate(costs.items() if len(costs) <= 100 else ()):
+        likeness = [SequenceMatcher(None, "".join(words), "".join(other)).ratio() for other in effects]
+        if max(likeness) >= max(0.6, likeness[at] + 0.25):
+            alike = list(effects.values())[int(np.argmax(likeness))]
+            raise InputError(
+                f"{quoted(name)} in {files[0]} looks like {quoted(alike)} in {files[1]}, which is in another column. "
+                "Give both files the same headings."
+            )
+
+
+def _pairing(cost: pd.DataFrame, effect: pd.DataFrame, files: tuple[str, str], reader: Reader) -> list[str]:
     """The effect column for each cost column: by name, or by position where the files share no name."""
     if set(cost.columns) == set(effect.columns):
         return list(cost.columns)
@@ -207,6 +213,9 @@ def _pairing(cost: pd.DataFrame, effect: pd.DataFrame, files: tuple[str, str]) -
         return [effects[name] for name in costs]
     numbers = all(map(is_number, [*cost.columns, *effect.columns]))
     if len(costs) == len(effects) and not (costs.keys() & effects.keys() or set(cost) & set(effect) or numbers):
+        _refuse_crossed(costs, effects, files)
+        for reading in reader.readings[-1:]:
+            reading.facts |= {"paired": list(cost.columns)} if reading.facts.get("columns") else {}
         return list(effect.columns)
     raise InputError(
         *(
@@ -218,7 +227,8 @@ def _pairing(cost: pd.DataFrame, effect: pd.DataFrame, files: tuple[str, str]) -
     )
 
 
-def _checked(names: tuple[str, ...], cost: np.ndarray, effect: np.ndarray) -> Draws:
+def _checked(names: tuple[str, ...], cost: np.ndarray, effect: np.ndarray, numbering: pd.Index) -> Draws:
     if len(cost) < 2:
         raise InputError("there is a single draw, which says nothing of uncertainty. Give at least two draws.")
-    return Draws(names, np.ascontiguousarray(cost, dtype=float), np.ascontiguousarray(effect, dtype=float))
+    cost, effect = np.ascontiguousarray(cost, dtype=float), np.ascontiguousarray(effect, dtype=float)
+    return Draws(names, cost, effect, numbering=numbering)

@@ -23,11 +23,32 @@ Cell = str | float | Unusable  # An empty cell is "".
 Row = list[Cell]
 
 
+@dataclass(frozen=True)
+class Format:
+    """A workbook's number format, which can hold a scale, and the part of a column that has it."""
+
+    code: str
+    column: int
+    first: int
+    last: int
+
+    @property
+    def divides(self) -> bool:
+        """Whether it shows a number smaller than it is."""
+        return re.search(r"[0#],+(?![0#,])|display-factor", self.code) is not None
+
+    @property
+    def words(self) -> str:
+        parts = re.findall(r'"(.*?)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[.*?\]|[_*].|([£€$kK])|([0#])', self.code.split(";")[0])
+        return " ".join("".join("".join(part[:4]) or " " * bool(part[4]) for part in parts).split())
+
+
 @dataclass
 class Grid:
     rows: list[Row]
     facts: dict[str, str] = field(default_factory=dict)  # How the file was read: sheet, encoding, separator.
-    formats: list[str] = field(default_factory=list)  # A workbook's number formats, which can hold a scale.
+    formats: list[Format] = field(default_factory=list)
+    above: list[str] = field(default_factory=list)  # The titles over a range of `cells`, which can hold a scale too.
     top: int = 0
     left: int = 0
 
@@ -43,6 +64,20 @@ class Grid:
             return f"cell {letters(self.left + column)}{self.row_number(row)}"
         return f"row {self.row_number(row)}"
 
+    def formats_of(self, column: int, rows: list[int]) -> list[Format]:
+        first, last = self.top + rows[0], self.top + rows[-1]
+        return [f for f in self.formats if f.column == self.left + column and f.first <= last and f.last >= first]
+
+    def _titles(self, top: int, left: int, right: int) -> list[str]:
+        titles = []
+        for row in reversed(self.rows[max(0, top - 4) : top]):
+            texts = [str(cell) for cell in row if cell != ""]
+            over = texts if len(texts) == 1 else [str(cell) for cell in row[left : right + 1] if cell != ""]
+            if any(map(is_number, row[left : right + 1])) and not any("'000" in text for text in over):
+                break
+            titles += over
+        return titles
+
     def cropped(self, cells: str) -> "Grid":
         if not (corners := corners_of(cells)):
             raise InputError(f"`cells`: {quoted(cells)} is no range of cells. Write one such as B4:F20.")
@@ -52,7 +87,10 @@ class Grid:
         # A row that was added to the table later is easily left outside the range.
         below = [cell for row in self.rows[bottom : bottom + 1] for cell in row[left : right + 1] if cell != ""]
         goes_on = {"goes_on": str(bottom + 1)} if any(map(is_number, below)) else {}
-        return replace(self, rows=rows, facts=self.facts | {"cells": cells} | goes_on, top=top - 1, left=left)
+        if any(is_number(cell) for row in self.rows[top - 1 : bottom][-1:] for cell in row[right + 1 : right + 2]):
+            goes_on["goes_right"] = letters(right + 1)
+        facts = self.facts | {"cells": cells} | goes_on
+        return replace(self, rows=rows, facts=facts, above=self._titles(top - 1, left, right), top=top - 1, left=left)
 
 
 def corners_of(cells: str) -> re.Match[str] | None:

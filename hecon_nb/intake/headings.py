@@ -42,8 +42,8 @@ _SYNONYMS = {
     "lifeyears, ly, lys, lyg, daly, dalys, dalys averted, benefit, benefits, health, health gain, health benefit, "
     "quality adjusted life years, effekt, effekter, effektmål, udfald, leveår, kvalitetsjusterede leveår",
     "draw": "draw, draws, iteration, iterations, iter, simulation, simulations, sim, run, sample, replicate, "
-    "replication, rep, index, trial, psa run, psa iteration, no, nr, number, row, obs, id, unnamed 0, simulering, "
-    "trækning, kørsel, gentagelse, nummer, indeks, række",
+    "replication, rep, index, trial, psa run, model run, psa iteration, no, nr, number, row, obs, id, unnamed 0, "
+    "simulering, trækning, kørsel, gentagelse, nummer, indeks, række",
     "group": "group, groups, disease, disease area, condition, category, grupper, sygdom, kategori, "
     "set, cluster, patient group, gruppe, patientgruppe",
     "patients": "patients, number patients, patienter",
@@ -64,6 +64,9 @@ _QUALIFIER = re.compile(
     r"\b(?:ci|lower|upper|low|high|min|max|incr\w*|inkr\w*|delta|diff\w*|undiscounted|udiskonter\w*|vs|versus|var|variance)\b|δ"
     r"|(?:/|\bper |\bpr\.? )\s*(?:qaly|daly|ly|life|leveår)"
 )
+_MEASURES = {"cost": "(?:total )?costs?|omkostning(?:er)?", "effect": "(?:total )?(?:effects?|qalys?)|effekt"}
+FOOTNOTE = re.compile(r"[*†‡¹²³⁴]+$")
+TOTAL = re.compile(r"(?:grand )?total|i ?alt|sum|all costs|alle omkostninger")
 REMARKS = re.compile(r"notes?|noter|comments?|remarks?|source|kilde|kommentar(?:er)?|bemærkning(?:er)?")
 
 
@@ -76,6 +79,18 @@ def without_unit(heading: str) -> str:
     bracket = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
     # A year alone is part of the name, as in "Guideline (2019)".
     return bracket[1] if bracket and is_unit(bracket[2]) and not re.fullmatch(r"(?:19|20)\d\d", bracket[2]) else heading
+
+
+def measure_and_name(heading: str) -> tuple[str, str] | None:
+    """What an interleaved column holds, and of which strategy: "c.Usual", "Cost Usual" or "Usual QALYs"."""
+    if heading[:2] in {"c.", "e."} and heading[2:].strip():  # Whatever the name ends in, as in "e.Low cost".
+        return "cost" if heading[0] == "c" else "effect", heading[2:].strip()
+    for measure, words in _MEASURES.items():
+        if parts := re.fullmatch(
+            rf"(?:{words}|{measure[0]})[._: ][-–\s]*(.+)|(.+?)(?: [-–]|[,:])?[._ ]\s*(?:{words})", heading, re.I
+        ):
+            return measure, parts[1] or parts[2]
+    return None
 
 
 def is_unit(text: str) -> bool:
@@ -95,6 +110,12 @@ def are_other_outcomes(first: str, second: str) -> bool:
         return next((pattern for pattern in patterns if re.search(pattern, plain(name))), None)
 
     return len({family(first), family(second)} - {None}) == 2
+
+
+def names_a_part(heading: str) -> bool:
+    """Whether a heading says more than what it measures and in which unit, as "Cost (drug)" does."""
+    words = _FILLERS.sub(" ", " ".join(scales.other_words(heading))).split()
+    return not is_unit(" ".join(word for word in words if word not in stem(heading).split()))
 
 
 def is_about_money(text: str) -> bool:

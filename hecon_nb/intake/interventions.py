@@ -159,6 +159,12 @@ def _combined(options: list[Option], interaction: Interaction) -> list[Option]:
             known = stated.pop(frozenset(names), None) or Combination.model_construct(of=names)
             if interaction.burden is None and known.effect is None:
                 raise InputError(f"give the `burden`, or else the `effect` of the combination of {listed(names)}.")
+            refuse(
+                f"the {key} of {listed(part.of)} is stated, so that of {listed(names)} cannot be computed. State it."
+                for part in interaction.combinations
+                for key in ("cost", "effect")
+                if set(part.of) < set(names) and getattr(part, key) is not None and getattr(known, key) is None
+            )
             parts = tuple(part for option in choice if option for part in option.parts)
             name = known.name or " + ".join(names)
             result.append(Option(name, merged, parts, interaction.burden, known.cost, known.effect))

@@ -104,11 +104,32 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     if "frame" not in grid.facts and (count := summaries.unlabelled_means(body, values, index)):
         body.skip(body.rows[-count:])
         values = values[:-count]
-    derived = summaries.derived_columns(body, names, values) if role in {"cost", "effect"} else []
+    numbered = index is not None and label(body.cell(body.rows[0], index)) not in {"", "0"}
+    if "frame" not in grid.facts and not numbered and (count := summaries.means_on_top(values)):
+        body.skip(body.rows[:count])
+        values = values[count:]
+    if not {"cells", "frame"} & grid.facts.keys():
+        _check_plausible(body, names, values)
+    find = summaries.derived_quantities if role == "value" else summaries.derived_columns
+    derived = [] if role == "parameter" else find(body, names, values)
     frame = pd.DataFrame(values, columns=names).drop(columns=[names[at] for at in derived])
     if index is not None:
         frame.index = _draw_labels(body, index)
     return frame, body, {column for at, column in enumerate(columns) if at not in derived}
+
+
+def _check_plausible(body: Body, names: list[str], values: np.ndarray) -> None:
+    """Refuse two layouts that would pass for draws, unless `cells` vouches for them."""
+    if len(names) > len(values) and all(key_of(re.sub(r"\d+$", "", name)) == "draw" for name in names):
+        raise InputError(
+            f"its columns, {listed(names, 3)}, look like draws. Transpose it, so that each draw has a row."
+        )
+    used = np.flatnonzero(values.any(axis=1))
+    if len(used) > 50 and used[-1] == len(used) - 1 < len(values) - 5:
+        raise InputError(
+            f"from row {body.grid.row_number(body.rows[len(used)])} on it holds only zeros, as if the simulation had "
+            "stopped there. Give the range of the real draws with `cells`."
+        )
 
 
 def _is_parameter(body: Body, column: int, role: str) -> bool:

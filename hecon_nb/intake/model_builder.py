@@ -32,7 +32,7 @@ BASE = ""  # The name of the scenario that changes nothing, and of the perspecti
 RESERVED = (CYCLE, IN_STATE, CYCLE_YEARS, "rest", "strategy", *WORDS)
 MOST_PROBLEMS = 40  # Each one's suggestion takes a search among all the names.
 LONGEST_YEARS = 10_000
-_DEAD = re.compile(r"\b(?:dead|deaths?|died|deceased)\b|død", re.I)
+_DEAD = re.compile(r"\b(?:dead|deaths?|died|deceased|(?<!non.)fatal)\b|død", re.I)
 
 
 class Builder:
@@ -62,6 +62,11 @@ class Builder:
         start, rows = self._row("start", keys.start), self._rows()
         refuse(self.problems)
         self._rewards(routes(rows, indirect=period != cycle_years))
+        if period < cycle_years and any(reward.target is not None for reward in self.rewards):
+            self.problems.append(
+                "`transition_years`: a cycle then holds several moves, and the costs and effects of all but one would "
+                "be lost. Set `cycle_years` to the period of the transitions."
+            )
         refuse(self.problems)
         perspectives = self._perspectives()
         tunnels = {state: keys.tunnels[name] for name, state in self._states("tunnels", keys.tunnels)}

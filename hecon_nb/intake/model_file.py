@@ -26,7 +26,7 @@ class ModelFile:
     name: str
     keys: ModelKeys
     cohorts: Mapping[str, Run]
-    described: Mapping[str, ParameterKeys]  # Labels and sources, by parameter.
+    described: Mapping[str, Mapping[str, ParameterKeys]]  # Labels and sources, by scenario and parameter.
 
     def scenario(self, name: str | None) -> str:
         if name is not None:
@@ -40,10 +40,11 @@ class ModelFile:
 
     def label(self, name: str) -> str:
         """What the dossier calls a parameter. A Dirichlet's share takes its group's label."""
-        if name in self.described:
-            return self.described[name].label or name
+        described = self.described[BASE]
+        if name in described:
+            return described[name].label or name
         group, _, outcome = name.rpartition(".")
-        label = self.described[group].label if group in self.described else None
+        label = described[group].label if group in described else None
         return f"{label}: {outcome}" if label else name
 
     def __repr__(self) -> str:
@@ -59,10 +60,11 @@ def read_model(model: str | Mapping[str, Any], reader: Reader, decimal: str | No
         folder = posixpath.dirname(model.replace("\\", "/")) if isinstance(model, str) else ""
         read_tables(keys.tables, folder, reader, formulas)
         base = Builder(keys, formulas)
-        models = {BASE: base.build()}
+        models, described = {BASE: base.build()}, {BASE: base.described}
         for scenario, changes in keys.scenarios.items():
             with within(scenario):
-                models[scenario] = Builder(_changed(keys, changes, decimal), formulas).build()
+                builder = Builder(_changed(keys, changes, decimal), formulas)
+                models[scenario], described[scenario] = builder.build(), builder.described
         rows = [len(each.strategies) * len(each.states) * (each.cycles + 1) for each in models.values()]
         limits.at_most(max(rows), markov_work.TRACE_ROWS, "states times cycles times strategies")
         limits.at_most(sum(rows), 10 * markov_work.TRACE_ROWS, "states times cycles times strategies and scenarios")
@@ -71,7 +73,7 @@ def read_model(model: str | Mapping[str, Any], reader: Reader, decimal: str | No
         for scenario, each in models.items():
             with within(scenario):
                 cohorts[scenario] = markov_cohort.run(each)
-    return ModelFile(name, keys, cohorts, base.described)
+    return ModelFile(name, keys, cohorts, described)
 
 
 def within(scenario: str) -> AbstractContextManager[None]:
@@ -88,10 +90,17 @@ def _changed(keys: ModelKeys, changes: Mapping[str, Any], decimal: str | None) -
                 f"the strategy {quoted(setters[0])} sets {quoted(name)} itself, so the change would pass it by. "
                 "Let the strategy refer to a parameter of its own, and change that one."
             )
+        if name in keys.parameters and name in SCENARIO_KEYS:
+            raise InputError(f"{quoted(name)} is both a parameter and a key of the model. Rename the parameter.")
         if name not in keys.parameters and name not in SCENARIO_KEYS:
             raise InputError(
                 f"there is no parameter {quoted(name)}. {suggestion(name, [*keys.parameters, *SCENARIO_KEYS])}"
             )
     parameters = {name: changes.get(name, value) for name, value in keys.parameters.items()}
     structure = {name: value for name, value in changes.items() if name not in keys.parameters}
+    if "discount" in structure:  # It holds for every perspective, or the scenario would pass some of them by.
+        structure["perspectives"] = {
+            name: {**view, "discount": None} if isinstance(view, Mapping) else view
+            for name, view in keys.perspectives.items()
+        }
     return validate(ModelKeys, dict(keys) | structure | {"parameters": parameters}, decimal)

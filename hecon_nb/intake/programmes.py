@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 from pydantic import Field
 
-from hecon_nb.errors import InputError, collecting, listed, located, position, quoted, refuse
+from hecon_nb.errors import InputError, NoDraws, collecting, listed, located, position, quoted, refuse
 from hecon_nb.intake.draws import read_programmes
 from hecon_nb.intake.headings import STRATEGY, Wanted
 from hecon_nb.intake.keys import Amount, AnyCase, File, Keys, Layout, Name, Number, OneOrMore
@@ -172,7 +172,7 @@ def _from_source(settings: ProgrammeSettings, reader: Reader) -> Programmes:
     source = reader.source(settings.source)
     try:
         draws = source._draws_for(settings)
-    except InputError:
+    except NoDraws:
         draws = None
     table = (source.means() if draws is None else draws.means())[["strategy", "cost", "effect"]]
     if isinstance(earlier := getattr(source, "data", None), Programmes):

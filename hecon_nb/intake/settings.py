@@ -30,6 +30,8 @@ class Settings(Layout, Shared):
 
     # The keys that bring the appraisal's input. With none of them set, a template runs on its sample.
     inputs: ClassVar[tuple[str, ...]] = ("data",)
+    # The keys that describe the problem itself, and so hold for an appraisal of this type that has this one as source.
+    lasting: ClassVar[tuple[str, ...]] = ()
 
     title: Name | None = Field(None, description="The chapter's heading")
 

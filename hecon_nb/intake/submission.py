@@ -10,9 +10,8 @@ from pydantic import Field, field_validator
 
 from hecon_nb import limits, resources
 from hecon_nb.errors import InputError, collecting, located, quoted, refuse, suggestion
-from hecon_nb.intake import types
+from hecon_nb.intake import sources, types
 from hecon_nb.intake.keys import AnyCase, Count, Keys, Name, OneOrMore, validate
-from hecon_nb.intake.numbers import CURRENCY_CODES
 from hecon_nb.intake.profile import Profile, load_profile
 from hecon_nb.intake.reader import Reader, Reading
 from hecon_nb.intake.scales import currency_code
@@ -191,11 +190,8 @@ def _default_language(front: Front, profile: Profile) -> dict[str, str]:
 
 
 def _same_units(values: dict[str, Any], defaults: dict[str, Any]) -> bool:
-    def unit(keys: dict[str, Any], key: str) -> str:
-        name = str(keys.get(key)).upper()
-        return CURRENCY_CODES.get(name, name).removesuffix("S")
-
-    return all(unit(values, key) == unit(defaults, key) for key in ("currency", "outcome") if key in defaults)
+    units = [key for key in ("currency", "outcome") if key in defaults]
+    return all(sources.unit(values.get(key)) == sources.unit(defaults[key]) for key in units)
 
 
 def _unknown_defaults(profile: Profile) -> list[str]:
@@ -229,13 +225,13 @@ def _appraisal(
     values = {key: value for key, value in profile.defaults.items() if key in model.model_fields}
     values |= _inherited(front.model_dump(exclude_unset=True))
     if isinstance(source, str) and source in sound:
-        values |= sound[source].settings.model_dump(include={"currency", "outcome", "outcome_unit", "better"})
+        values |= sources.taken_over(sound[source].settings, model, values, own)
     if "outcome" in own:
         values.pop("outcome_unit", None)
     if not _same_units(values | own, profile.defaults):
         # A council's thresholds mean nothing in another currency or for another outcome.
         for key in {"threshold", "thresholds"} & profile.defaults.keys() & values.keys():
-            if getattr(front, key, None) is None:
+            if getattr(front, key, None) is None and values[key] in (profile.defaults[key], None):
                 del values[key]
     texts = {key: value for key, value in (values | own).items() if isinstance(value, str)}
     settings = validate(model, values | own, _writes_commas(texts))

@@ -11,7 +11,7 @@ from hecon_nb import limits
 from hecon_nb.errors import InputError, quoted, refuse
 from hecon_nb.intake.body import Body, filled, is_gap
 from hecon_nb.intake.grid import Cell, Row, is_number, label
-from hecon_nb.intake.headings import is_unit, key_of, plain
+from hecon_nb.intake.headings import is_unit, key_of, measure_and_name, plain
 from hecon_nb.intake.numbers import last_digit
 from hecon_nb.intake.values import Values
 
@@ -19,17 +19,32 @@ Floats = NDArray[np.float64]
 _KINDS = {
     "mean": r"means?|averages?|avg|expected values?|gennemsnit|gns|middelværdi",
     "sum": r"(?:grand )?totals?|totalt|sum|i ?alt",
-    "difference": r"diff|differen(?:ce|s)|incr|increment(?:al)?s?|inkrement\w*|forskel|delta|δ\w*",
+    "difference": r"diff|differen(?:ces?|s)|incr?|increment(?:al)?s?|inkrement\w*|forskel|delta|δ\w*"
+    r"|mer(?:omkost|effekt)\w*",
 }
 _STATISTIC = (
     r"middel|median|sd|se|s d|std|st ?dev|deviation|error|variance|varians|spredning|standardafvigelse|min|max|minimum"
     r"|maximum|maks(?:imum)?|count|n|antal|lower|upper|lcl|ucl|ci|nedre|øvre|percentile|det|deterministic|base ?case"
-    r"|p?(?:2|97) 5(?:th)?|p\d\d?|q[13]"
+    r"|p?(?:2|97) 5(?:th)?|p\d\d?|q[13]|lci|uci|lowest|highest|laveste|højeste|probabilisti\w+|live"
 )
 _SUMMARY = re.compile(rf"\b(?:{_KINDS['mean']}|{_KINDS['sum']}|{_STATISTIC})\b")
+_TAILS = {0.025, 0.975, "0.025", "0.975", "0,025", "0,975"}  # As a workbook keeps the labels 2.5% and 97.5%.
 # No strategy is called one of these.
 _CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|icer\b.*")
-_SMALL_WORDS = "all|alle|of|af|the|for|at|ved|per|pr|vs|versus|mod|over|across|and|og|wtp|λ|lambda|threshold|\\d+k?"
+_SMALL_WORDS = (
+    r"all|alle|of|af|the|for|at|ved|per|pr|vs|versus|mod|over|across|and|og|wtp|λ|lambda|threshold|results?|resultat"
+    r"|weighted|vægtet|\d+k?"
+)
+
+
+_AGAINST = re.compile(r"\s(?:[-–−]|minus|vs\.?|versus|ift\.?|mod)\s", re.I)
+_DIFFERENCE = re.compile(rf"\b(?:{_KINDS['difference']}|vs|versus)\b")
+
+
+def _compares(name: str, others: Sequence[str]) -> bool:
+    """Whether it is two of the other names, as in "New - Usual"."""
+    sides = _AGAINST.split(name)
+    return len(sides) == 2 and set(map(plain, sides)) <= set(map(plain, others))
 
 
 def _names_a_statistic(name: str, others: Sequence[str]) -> bool:
@@ -59,21 +74,28 @@ def skip_summary_draws(body: Body, index: int | None) -> None:
         words = {
             cell
             for cell in set(body.column(index))
-            if isinstance(cell, str) and not cell.isdigit() and is_summary(cell)
+            if cell in _TAILS or (isinstance(cell, str) and not cell.isdigit() and is_summary(cell))
         }
         body.skip([row for row in body.rows if body.cell(row, index) in words])
-    while body.rows and any(map(is_summary, _unheaded(body, body.rows[-1]))):
-        body.skip(body.rows[-1:])
-    if index is not None and body.rows and sum(is_number(body.cell(row, index)) for row in body.rows[:20]) > 1:
-        strays = {
-            cell for cell in set(body.column(index)) if cell != "" and not str(cell).isdigit() and not is_number(cell)
-        }
+    for end in (0, -1):
+        while body.rows and any(map(is_summary, _unheaded(body, body.rows[end]))):
+            body.skip([body.rows[end]])
+    if index is None and body.rows and not body.header[0] and body.cell(body.rows[len(body.rows) // 2], 0) == "":
+        index = 0  # A margin, which holds only labels.
+    elif index is not None and sum(_is_numbered(body.cell(row, index)) for row in body.rows[:20]) <= 1:
+        return
+    if index is not None:
+        strays = {cell for cell in set(body.column(index)) if cell != "" and not _is_numbered(cell)}
         refuse(
             f"{body.where(row, index, index)}: this is neither a draw's number nor a known statistic. Number the "
             "draw, or leave the row out with `cells`."
             for row in (body.rows if strays else [])
             if body.cell(row, index) in strays
         )
+
+
+def _is_numbered(cell: Cell) -> bool:
+    return str(cell)[-1:].isdigit() or is_number(cell)
 
 
 def _opens_with_summary(row: Row) -> bool:
@@ -89,16 +111,29 @@ def _unheaded(body: Body, row: int) -> list[Cell]:
     return [cell for at, cell in enumerate(cells) if at >= len(body.header) or not body.header[at]]
 
 
+def _chance_of_means(own: Floats, others: Floats) -> float | None:
+    """How likely a draw is to match the others' means as closely as this row does; None if it does not match."""
+    slack, spread = np.array([last_digit([value]) for value in own]) / 2 + 1e-9 * np.abs(own), others[:1000].std(axis=0)
+    if not spread.any() or (np.abs(others.mean(axis=0) - own) > slack).any():
+        return None
+    # A value that has come up before is no coincidence, but one of a few that the draws take.
+    fresh = (spread > 0) & ~(others == own).any(axis=0)
+    return float(np.prod(np.minimum(slack[fresh] / spread[fresh], 1)))
+
+
+def means_on_top(values: Floats) -> int:
+    """How many of the first rows are statistics without a label, known by the first of them being the means."""
+    for count in range(1, min(10, len(values) - 10)):
+        if (chance := _chance_of_means(values[0], values[count:])) is not None and chance < 1e-5:
+            return count
+    return 0
+
+
 def unlabelled_means(body: Body, values: Floats, index: int | None) -> int:
     """How many of the last rows are statistics without a label, known by the first of them being the means."""
-    spread = values[:1000][:-1].std(axis=0) if len(values) > 2 else np.zeros(1)
     for count in range(1, min(10, len(values) - 1)):
         row, above, own = body.rows[-count], values[:-count], values[-count]
-        slack = np.array([last_digit([value]) for value in own]) / 2 + 1e-9 * np.abs(own)
-        if spread.any() and (np.abs(above.mean(axis=0) - own) <= slack).all():
-            # A value that has come up before is no coincidence, but one of a few that the draws take.
-            fresh = (spread > 0) & ~(above == own).any(axis=0)
-            chance = np.prod(np.minimum(slack[fresh] / spread[fresh], 1))
+        if (chance := _chance_of_means(own, above)) is not None:
             apart = body.rows[-count - 1] != row - 1 and (
                 count == len(values) - 2 or body.rows[-count - 2] == body.rows[-count - 1] - 1
             )
@@ -119,35 +154,42 @@ def _follows(kind: str, own: Floats, others: Floats) -> NDArray[np.bool_]:
 
 
 def _is_derived(body: Body, names: Sequence[str], values: Floats, at: int, what: str) -> bool:
-    """Whether a row or column is computed from the others. A bare "Total" that is not is refused."""
-    name, own = names[at], values[at]
-    words = plain(name.replace("∆", "δ"))
+    """Whether a row or column is computed from the others. One that may or may not be is refused."""
+    name, own, words = names[at], values[at], plain(names[at].replace("∆", "δ"))
+    rest = [other for other in names[:50] if other != name]
     for kind, pattern in _KINDS.items():
-        bare = re.fullmatch(pattern, words)
-        if bare or re.search(rf"\b(?:{pattern})\b", words) or (kind == "difference" and re.search(r"\bvs\b", words)):
-            given, others = ~np.isnan(own), np.delete(values, at, 0)
-            follows = _follows(kind, own, others)[given]
-            # A row called just "Total" may sum its costs and do something else with its effects.
-            partly = bare and what == "row" and (follows & (own[given] != 0)).any()
-            if partly or (follows.all() and (bare or len(others) > 1)):
-                if kind == "difference" or _names_a_statistic(name, [other for other in names if other != name]):
-                    return True
-                if {"cells", "frame"} & body.grid.facts.keys():
-                    return False
-                raise InputError(
-                    f"the {what} {quoted(name)} is the {kind} of the other {what}s, and may be a strategy or a "
-                    "summary. Give the table's range with `cells`, with it or without it."
-                )
-            if bare:
-                raise InputError(
-                    f"the {what} {quoted(name)} is not the {kind} of the other {what}s. If it is data, give it a "
-                    "longer name; if not, leave it out with `cells`."
-                )
+        compares = kind == "difference" and _compares(name, rest)
+        if not (compares or re.search(_DIFFERENCE if kind == "difference" else rf"\b(?:{pattern})\b", words)):
+            continue
+        bare, statistic = re.fullmatch(pattern, words), compares or _names_a_statistic(words, rest)
+        given, others = ~np.isnan(own), np.delete(values, at, 0)
+        follows = _follows(kind, own, others)[given]
+        # A row called just "Total" may sum its costs and do something else with its effects.
+        partly = bare and what == "row" and (follows & (own[given] != 0)).any()
+        derived = bool(partly or (follows.all() and (bare or len(others) > 1)))
+        if derived and (statistic or kind == "difference"):
+            return True
+        if bare:
+            raise InputError(
+                f"the {what} {quoted(name)} is not the {kind} of the other {what}s. If it is data, give it a "
+                "longer name; if not, leave it out with `cells`."
+            )
+        # "Average dose" beside "High dose" is a strategy.
+        suspect = statistic if kind == "difference" else _names_a_statistic(words, [])
+        if (derived or suspect) and not {"cells", "frame"} & body.grid.facts.keys():
+            raise InputError(
+                f"the {what} {quoted(name)} may be a strategy or a summary of the others. Give the table's range with "
+                "`cells`, with it or without it."
+            )
     return False
 
 
 def skip_summary_strategies(body: Body, names: int | None, numeric: dict[int, str]) -> None:
-    hint = re.compile(rf"\b(?:{'|'.join(_KINDS.values())}|vs)\b")
+    hint = re.compile(rf"\b(?:{_KINDS['mean']}|{_KINDS['sum']})\b")
+    main = {at: key for at, key in numeric.items() if key in {"cost", "effect"}} or numeric
+
+    def numbers() -> Floats:
+        return np.column_stack(list(Values(body, main, names).read(list(main)).values()))
 
     def name_of(row: int) -> str:
         return (label(body.cell(row, names)) if names is not None else "") or label(filled(body.grid.rows[row])[0])
@@ -158,17 +200,27 @@ def skip_summary_strategies(body: Body, names: int | None, numeric: dict[int, st
         block.pop()
     few = body.rows if len(body.rows) <= limits.STRATEGIES else []
     body.skip([*block, *(row for row in few if re.fullmatch(r"\((?:sd|se|95% ci)\)|sub-?total", name_of(row), re.I))])
+    while len(body.rows) > 1 and _is_no_strategy(name_of(body.rows[-1]), [name_of(r) for r in body.rows[:-1][:50]]):
+        body.skip(body.rows[-1:])
+    # A difference may stand anywhere. Its name is judged once, against the rows above its first.
+    distinct = [label(cell) for cell in dict.fromkeys(body.column(names))] if names is not None else []
+    suspects = [n for n in distinct if _DIFFERENCE.search(plain(n.replace("∆", "δ"))) or _compares(n, distinct[:50])]
+    if suspects and len(body.rows) > 1:
+        every, values, derived = list(map(name_of, body.rows)), numbers(), set()
+        for name in suspects[:100]:
+            at = every.index(name)
+            near = slice(start := max(0, at - 10), max(at + 1, 3))
+            if not np.isnan(values[at]).all() and _is_derived(body, every[near], values[near], at - start, "row"):
+                derived.add(name)
+        body.skip([row for row, name in zip(body.rows, every, strict=True) if name in derived])
     while len(body.rows) > 1:
-        last = body.rows[-1]
-        name = name_of(last)
+        name = name_of(body.rows[-1])
         if not _is_no_strategy(name, [name_of(row) for row in body.rows[:-1][:50]]):
-            if not hint.search(plain(name.replace("∆", "δ"))):
+            if not hint.search(plain(name)) or np.isnan((values := numbers())[-1]).all():
                 return
-            main = {at: key for at, key in numeric.items() if key in {"cost", "effect"}} or numeric
-            values = np.column_stack(list(Values(body, main, names).read(list(main)).values()))
-            if np.isnan(values[-1]).all() or not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
+            if not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
                 return
-        body.skip([last])
+        body.skip(body.rows[-1:])
 
 
 def derived_columns(body: Body, names: Sequence[str], values: Floats) -> list[int]:
@@ -183,3 +235,14 @@ def derived_columns(body: Body, names: Sequence[str], values: Floats) -> list[in
             or _is_derived(body, names, sample, at, "column")
         )
     ]
+
+
+def derived_quantities(body: Body, headings: Sequence[str], values: Floats) -> list[int]:
+    """The same for one table of both costs and effects, with columns such as "Incremental cost" and "ICER"."""
+    parts = [measure_and_name(heading) or ("", heading) for heading in headings]
+    names = [name for measure, name in parts if measure]
+    found = [at for at, (measure, name) in enumerate(parts) if not measure and _is_no_strategy(name, names)]
+    for wanted in ("cost", "effect"):
+        own = [at for at, (measure, _) in enumerate(parts) if measure == wanted]
+        found += [own[at] for at in derived_columns(body, [parts[at][1] for at in own], values[:200, own])]
+    return found

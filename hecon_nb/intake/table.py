@@ -11,8 +11,9 @@ from hecon_nb.errors import InputError, listed, quoted, refuse, suggestion
 from hecon_nb.intake import summaries
 from hecon_nb.intake.body import Body, filled
 from hecon_nb.intake.grid import Grid, Unusable, is_number, label
-from hecon_nb.intake.headings import SPREAD, Wanted, are_other_outcomes, key_of, plain, stem
+from hecon_nb.intake.headings import SPREAD, TOTAL, Wanted, are_other_outcomes, key_of, names_a_part, plain, stem
 from hecon_nb.intake.keys import Layout
+from hecon_nb.intake.scales import other_words
 from hecon_nb.intake.values import Values
 
 Candidates = dict[str, list[int]]
@@ -62,7 +63,15 @@ def _candidates(header: list[str], wanted: Sequence[Wanted], layout: Layout) -> 
         if column.key == "effect" and named["effect"]:
             usual = []  # Other outcomes may stand beside it, but not the one that `outcome` names.
         named[column.key] += usual if column.key == "cost" and usual else alike or usual
-    return named
+    return named | _bare_spreads(header, named)
+
+
+def _bare_spreads(header: list[str], named: Candidates) -> Candidates:
+    """The layout Cost, SD, QALYs, SD."""
+    after = {f"{key}_sd": [at + 1 for at in named.get(key, [])] for key in ("cost", "effect")}
+    bare = {at for at, heading in enumerate(header) if SPREAD.fullmatch(stem(heading))}
+    clear = all(named.get(key) == [] and len(found) == 1 and found[0] in bare for key, found in after.items())
+    return after if clear else {}
 
 
 def _measured(heading: str) -> str:
@@ -107,7 +116,7 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     present = [column for column in wanted if column.key in at]
     numeric = {at[column.key]: column.key for column in present if not column.text}
     names = at.get("strategy", next((at[column.key] for column in present if column.text), None))
-    body.skip_notes(list(numeric) or [place for place in at.values() if place != names])
+    body.skip_notes(list(numeric), [] if numeric else [place for place in at.values() if place != names])
     if "draw" in at:
         summaries.skip_summary_draws(body, at["draw"])
     if numeric and "frame" not in grid.facts:
@@ -117,9 +126,12 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     refuse(_unread_spreads(body, keys, at))
     if "effect" in at:
         refuse(_other_outcome(body.header[at["effect"]], layout))
-    values = Values(body, numeric, names).read([at[column.key] for column in present if column.blank])
+    numbers = Values(body, numeric, names)
+    values = numbers.read([at[column.key] for column in present if column.blank])
     data = {c.key: [label(x) for x in body.column(at[c.key])] if c.text else values[at[c.key]] for c in present}
     frame = pd.DataFrame(data)
+    if len(frame) <= limits.STRATEGIES:
+        frame.attrs["last_digits"] = {key: numbers.last_digit(place) for place, key in numeric.items()}
     refuse(problem for column in present for problem in _faults(body, column, at[column.key], frame[column.key], names))
     return frame, body, set(at.values())
 
@@ -130,7 +142,14 @@ def _settle_columns(body: Body, wanted: Sequence[Wanted], candidates: Candidates
         # Names often stand under an empty corner.
         unnamed = [at for at, heading in enumerate(body.header) if not heading]
         first = body.rows[0]
-        candidates["strategy"] = [at for at in unnamed if (cell := body.cell(first, at)) != "" and not is_number(cell)]
+        texts = [at for at in unnamed if (cell := body.cell(first, at)) != "" and not is_number(cell)]
+        candidates["strategy"] = [at for at in texts if key_of(label(body.cell(first, at))) not in {"cost", "effect"}]
+    if "cost" not in stated and any(names_a_part(body.header[at]) for at in candidates.get("cost", [])):
+        totals = [at for at, heading in enumerate(body.header) if TOTAL.fullmatch(" ".join(other_words(heading)))]
+        candidates["cost"] = sorted({*candidates["cost"], *totals})
+    down = {key_of(label(filled(body.grid.rows[row])[0])) for row in body.rows[:20] if filled(body.grid.rows[row])}
+    if candidates.get("cost") == [] and {"cost", "effect"} <= down:
+        raise InputError("its costs and effects stand in rows. Transpose it, so that each strategy has a row.")
     for column in wanted:
         found = candidates[column.key]
         remedy = f"Say which to read with `columns: {{{column.key}: its heading}}`"

@@ -38,8 +38,18 @@ class Values:
             values[column] = (
                 self._slowly(column, factors[column], column in may_be_blank, problems) if quick is None else quick
             )
-        refuse(problems)
+        refuse([*problems, *self._relative_spreads()])
         return values
+
+    def last_digit(self, column: int) -> float:
+        """The place value of a column's finest digit as it is written, with its scale applied."""
+        numbers = [
+            Decimal(f"{cell:.15g}") if isinstance(cell, float) else number.exactly(self.mark)
+            for cell in self.cells[column]
+            if (number := _written(cell))
+        ]
+        finest = min([0, *(int(number.as_tuple().exponent) for number in numbers if number is not None)])
+        return 10.0**finest * self.body.scaled.get(self.body.header[column], 1)
 
     def _stated_decimal(self) -> str | None:
         """A `decimal: ","` at the top of a submission also reaches files that it was not meant for."""
@@ -99,8 +109,8 @@ class Values:
         for column, factor in found.items():
             for doubt in self._doubts(column, factor, found):
                 raise InputError(
-                    f"{doubt} State it, as in `scale: {{{self.role or self.keys[column]}: 1000}}`, or 1 to take the "
-                    "numbers as they stand."
+                    f"{doubt} State the factor, as in `scale: {{{self.role or self.keys[column]}: 1000}}`, or 1 to "
+                    "take the numbers as they stand."
                 )
         factors = {column: float(factor or 0) for column, factor in (given | found).items()}
         self.body.scaled = {header[column]: factor for column, factor in factors.items() if factor != 1}
@@ -115,23 +125,29 @@ class Values:
 
     def _doubts(self, column: int, factor: float | None, found: dict[int, float | None]) -> Iterator[str]:
         heading, key, grid = quoted(self.body.header[column]), self.role or self.keys[column], self.body.grid
+        formats = grid.formats_of(column, self.body.rows)
         if factor is None:
             yield f"the heading {heading} seems to give a scale."
-        elif factor != 1 and any(re.search(r"[0#],+(?![0#,])|display-factor", code) for code in grid.formats):
+        elif factor != 1 and any(form.divides for form in formats):
             yield f"{heading} gives a scale, but the workbook's number formats may already apply it."
         elif factor == 1:
+            looked_up = key == "value" and "key" in self.keys.values() and not self._percentages(column).all()
+            if looked_up and re.search("[%‰]|percent|procent", heading, re.I):
+                yield f"{heading} may be in percent or per mille, where a model needs 0.01 for 1%."
             if any(
                 f != 1 and (self.role in {"cost", "effect"} or key == f"{self.keys[c]}_sd") for c, f in found.items()
             ):
                 yield f"{heading} gives no scale, though a heading beside it does."
             if key in {"cost", "value"} or self.role == "effect":
-                literals = [code for code in grid.formats if not re.search(r"[0#],+(?![0#,])", code)]
-                for text in [*self.body.remarks, *(" ".join(re.findall(r'"(.*?)"', code)) for code in literals)]:
+                for form in formats:
+                    if not form.divides and scales.speaks_of_scale(f"({form.words})"):
+                        yield f"the number format of {heading} shows {quoted(form.words)}, which seems to be a scale."
+                for text in self.body.remarks:
                     if scales.speaks_of_scale(text) and not (self.role == "effect" and headings.is_about_money(text)):
                         yield f"the text {quoted(text)} seems to give a scale."
 
     def _other_currency(self, column: int) -> Iterator[str]:
-        if (self.role or self.keys[column]) == "cost":
+        if (self.role or self.keys[column]) == "cost" or self.role == "value":
             heading, stated = self.body.header[column], getattr(self.body.layout, "currency", None)
             unit = heading.removeprefix(headings.without_unit(heading)) if self.role else heading
             found, wanted = scales.currency_code(f"{unit} {self.cells[column][0]}"), scales.currency_code(stated or "")
@@ -155,10 +171,18 @@ class Values:
         percent = self._percentages(column)
         if percent.any() and self.keys[column] in {"cost", "effect"} and (np.abs(values[~percent]) > 1).any():
             problems.append(f"column {heading} mixes percentages with larger numbers. Write them all one way.")
-        for mean in (other for other, key in self.keys.items() if f"{key}_sd" == self.keys[column]):
-            if percent.any() and not self._percentages(mean).any():
-                problems.append(f"column {heading} is in percent but its mean is not. Write it in the mean's unit.")
         return values
+
+    def _relative_spreads(self) -> Iterator[str]:
+        def in_percent(column: int) -> bool:
+            formats = [form.code for form in self.body.grid.formats_of(column, self.body.rows)]
+            return "%" in "".join([self.body.header[column], *formats]) or bool(self._percentages(column).any())
+
+        places = {key: column for column, key in self.keys.items()}
+        for key, column in places.items() if self.role is None else ():
+            if key.endswith("_sd") and key[:-3] in places and in_percent(column) and not in_percent(places[key[:-3]]):
+                heading = quoted(self.body.header[column])
+                yield f"column {heading} is in percent but its mean is not. Write it in the mean's unit."
 
     def _percentages(self, column: int) -> NDArray[np.bool_]:
         return np.array([isinstance(cell, str) and "%" in cell for cell in self.cells[column]])

@@ -11,10 +11,11 @@ from xml.parsers import expat
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, suggestion
-from hecon_nb.intake.grid import Grid, Unusable, column_index, corners_of, from_values
+from hecon_nb.intake.grid import Format, Grid, Unusable, column_index, corners_of, from_values
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 NEVER_CALCULATED = Unusable("a formula with no saved value (open the workbook in Excel, calculate and save it)")
+_DIGITS = re.compile(r"-?\d(?:[\d.,\s]*\d)?(?:E[-+]?\d+)?")
 Faults = dict[tuple[int, int], Unusable]
 
 
@@ -108,9 +109,13 @@ def _read_xls(content: bytes, wanted: str | None) -> Grid:
         xlrd.XL_CELL_DATE: lambda _: Unusable("a date or time"),
         xlrd.XL_CELL_BOOLEAN: bool,
     }
-    rows = book.sheet_by_name(name).get_rows()
+    rows, survey = list(book.sheet_by_name(name).get_rows()), _Survey()
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if cell.ctype == xlrd.XL_CELL_NUMBER:
+                survey.styled(number, column, book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "")
     cells = [from_values(special[c.ctype](c.value) if c.ctype in special else c.value for c in r) for r in rows]
-    return Grid(cells, {"sheet": name}, [form.format_str or "" for form in book.format_map.values()])
+    return Grid(cells, {"sheet": name}, survey.formats(str))
 
 
 def _read_zipped(content: bytes, wanted: str | None) -> Grid:
@@ -123,14 +128,15 @@ def _read_zipped(content: bytes, wanted: str | None) -> Grid:
             name = _choose(list(surveys), wanted, lambda name: surveys[name].extent > 0)
             survey = surveys[name]
             styles = [part for part in ("content.xml", "styles.xml") if part in archive.namelist()]
-            formats = ["display-factor" for part in styles if b"display-factor" in archive.read(part)]
+            divides = any(b"display-factor" in archive.read(part) for part in styles)
+            formats = survey.formats(lambda shown: shown + ";display-factor" * divides)
         else:
             parts = dict(_xlsx_sheets(archive))
             name = _choose(list(parts), wanted, lambda n: bool(re.search(rb"[<:](v|is|f)>", archive.read(parts[n]))))
             stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) is not None
             survey = _survey_xlsx(archive.open(parts[name]), stale)
-            styled = _elements(archive.open("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else ()
-            formats = [style.get("formatCode", "") for element, style, _ in styled if element == "numFmt"]
+            codes = _xlsx_formats(archive)
+            formats = survey.formats(lambda style: codes.get(style, ""))
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(name)
     rows = [from_values(row) for row in sheet.to_python(skip_empty_area=False)] if survey.extent else []
     for (row, column), fault in survey.faults.items():
@@ -141,11 +147,18 @@ def _read_zipped(content: bytes, wanted: str | None) -> Grid:
 
 
 class _Survey:
-    """How far a sheet reaches, and which of its cells are faulty."""
+    """How far a sheet reaches, which of its cells are faulty, and which styles its numbers have."""
 
     def __init__(self) -> None:
         self.faults: Faults = {}
         self.rows = self.columns = self.extent = 0
+        self._styles: dict[tuple[str, int], list[int]] = {}
+
+    def styled(self, row: int, column: int, style: str) -> None:
+        self._styles.setdefault((style, column), [row, row])[1] = row
+
+    def formats(self, code: Callable[[str], str]) -> list[Format]:
+        return [Format(code(style), column, *rows) for (style, column), rows in self._styles.items() if code(style)]
 
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
@@ -187,6 +200,23 @@ def _xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet["name"], posixpath.normpath(posixpath.join("/xl", targets[sheet["id"]])).lstrip("/")
 
 
+def _xlsx_formats(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each cell style's number format, by the style's number."""
+    codes, styles = {"9": "0%", "10": "0.00%"}, []
+    for name, attributes, _ in (
+        _elements(archive.open("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else ()
+    ):
+        if name == "numFmt":
+            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif name == "xf":
+            styles.append(attributes.get("numFmtId", ""))
+        elif name == "cellStyleXfs":
+            styles.clear()
+        elif name == "cellXfs":
+            break
+    return {str(at): codes.get(number, "") for at, number in enumerate(styles)}
+
+
 def _survey_xlsx(part: IO[bytes], stale: bool) -> _Survey:
     survey = _Survey()
     row, column, formula, value = 0, -1, False, ""
@@ -205,6 +235,8 @@ def _survey_xlsx(part: IO[bytes], stale: bool) -> _Survey:
             row, column = (int(address[len(letters) :]) - 1, column_index(letters)) if address else (row, column + 1)
             if value or formula:
                 survey.reach(row + 1, column + 1)
+            if value and "s" in attributes and attributes.get("t", "n") == "n":
+                survey.styled(row, column, attributes["s"])
             if attributes.get("t") == "e":
                 survey.faults[row, column] = Unusable(f"the error {value}")
             elif formula and not value and attributes.get("t") != "str":
@@ -232,6 +264,8 @@ def _survey_ods(part: IO[bytes]) -> dict[str, _Survey]:
                 survey.faults[row, column] = Unusable(f"the error {shown}")
             elif "formula" in attributes and not kind and shown is None:
                 survey.faults[row, column] = NEVER_CALCULATED
+            elif "value" in attributes:  # The text shown stands for the format.
+                survey.styled(row, column, "0%" if kind == "percentage" else f'"{_DIGITS.sub(" ", shown or "")}"')
             column += int(attributes.get("number-columns-repeated", 1))
             width, shown = column if kind or shown or "formula" in attributes else width, None
         elif name == "table-row":

@@ -21,6 +21,11 @@ class Claim:
     precision: float = 0.0  # Half a unit of the ICER's last significant digit.
 
 
+def _before(found: Frontier, at: int) -> int | None:
+    """The strategy that an ICER is taken against, if there is one."""
+    return dict(zip(found.members[1:], found.members, strict=False)).get(found.twin[at])
+
+
 @dataclass(frozen=True)
 class Checker:
     """`blur` is half a unit in the last place of the costs, and of the effects."""
@@ -41,16 +46,23 @@ class Checker:
         return "inputs" if kindest <= _STATUSES.index(claimed) <= harshest else "differs"
 
     def icer(self, at: int, claim: Claim) -> Verdict:
-        members, twin = self.found.members, self.found.twin[at]
-        if self.found.status(at) != "frontier" or twin == members[0] or claim.icer is None:
-            return "differs"
-        before = members[members.index(twin) - 1]
-        cost, effect = self.cost[at] - self.cost[before], self.effect[at] - self.effect[before]
-        if self._matches(cost / effect, claim):
+        # Rounding may also have changed which strategy comes before this one.
+        before, *others = (_before(found, at) for found in (self.found, self._nudged(at, 1), self._nudged(at, -1)))
+        if before is not None and self._matches(
+            (self.cost[at] - self.cost[before]) / (self.effect[at] - self.effect[before]), claim
+        ):
             return "agrees"
+        return "inputs" if any(self._could_be(at, other, claim) for other in (before, *others)) else "differs"
+
+    def _could_be(self, at: int, before: int | None, claim: Claim) -> bool:
+        if before is None or claim.icer is None:
+            return False
+        cost, effect = self.cost[at] - self.cost[before], self.effect[at] - self.effect[before]
+        if effect + 2 * self.blur[1] <= 0:
+            return False
         low = (cost - 2 * self.blur[0]) / (effect + 2 * self.blur[1])
         high = (cost + 2 * self.blur[0]) / (effect - 2 * self.blur[1]) if effect > 2 * self.blur[1] else math.inf
-        return "inputs" if low - claim.precision <= claim.icer <= high + claim.precision else "differs"
+        return bool(low - claim.precision <= claim.icer <= high + claim.precision)
 
     def against(self, at: int, claim: Claim) -> int | None:
         """The strategy against which the claimed ratio was taken, if any gives it."""

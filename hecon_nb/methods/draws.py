@@ -32,6 +32,7 @@ class Draws:
     parameters: pd.DataFrame | None = None  # The draws of the model parameters behind each row.
     summary: pd.DataFrame | None = None  # The means and standard deviations that these were sampled from.
     labels: Mapping[str, str] = field(default_factory=dict)  # What a reader calls each parameter.
+    numbering: pd.Index | None = None  # The draws' numbers, in the order in which their file had them.
 
     def __len__(self) -> int:
         return len(self.cost)

@@ -95,6 +95,12 @@ def _where(condition: Value, then: Value, otherwise: Value) -> Value:
     return np.where(unknown, np.nan, chosen) if unknown.any() else chosen
 
 
+def _mod(value: Value, divisor: Value) -> Value:
+    quotient = np.divide(value, divisor)
+    whole = _floor(quotient)
+    return np.where(whole == -_floor(-quotient), 0.0, value - divisor * whole)
+
+
 def _truth(value: Value) -> Value:
     return np.abs(np.sign(value))
 
@@ -149,7 +155,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
     "abs": (np.abs, (1,)),
     "floor": (_floor, (1,)),
     "ceil": (lambda value: -_floor(-value), (1,)),
-    "mod": (lambda value, divisor: value - divisor * _floor(np.divide(value, divisor)), (2,)),
+    "mod": (_mod, (2,)),
     "rate_to_prob": (_rate_to_prob, (1, 2)),
     "prob_to_rate": (_prob_to_rate, (1, 2)),
     "rescale_prob": (lambda probability, given, wanted: _apply_hr(probability, np.divide(wanted, given)), (3,)),

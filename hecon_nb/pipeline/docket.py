@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
+from urllib.parse import quote
 
 from hecon_nb.dossier import layouts, sheets
 from hecon_nb.errors import InputError
@@ -38,7 +39,7 @@ def _reason(entry: Entry, file: Path) -> str:
     from hecon_nb.intake.reader import Reader
 
     with suppress(InputError):
-        if "confiden" not in Reader(file.parent, False).text(file.name).lower():
+        if "confiden" not in (entry.problem + Reader(file.parent, False).text(file.name)).lower():
             # A key that is not understood may have been meant to say so.
             unknown = [line for line in entry.problem.splitlines() if "there is no such key" in line]
             return "\n".join(unknown) or entry.problem
@@ -66,7 +67,7 @@ def files(entries: Sequence[Entry], submissions: Mapping[str, Path]) -> dict[str
                 sheets.put(sheet, number, column, value, wrapped)
             for column, links in ((4, entry.links()), (5, entry.links("redacted/"))):
                 for link in list(links.values())[:1]:
-                    sheet.write_url(number, column, f"external:{link}", string=link)
+                    sheet.write_url(number, column, f"external:{quote(link)}", string=link)
         for column, width in enumerate((24, 40, 10, 80, 34, 34)):
             sheet.set_column(column, column, width)
     return {"index.html": page.encode(), "index.xlsx": file.getvalue()}

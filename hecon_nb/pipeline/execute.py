@@ -21,7 +21,7 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
 from hecon_nb import resources
-from hecon_nb.errors import InputError, RunError, quoted
+from hecon_nb.errors import InputError, NoDraws, RunError, quoted
 from hecon_nb.intake.submission import Appraisal
 from hecon_nb.pipeline import kernel_side
 from hecon_nb.pipeline.kernel import START_SECONDS, Kernel
@@ -153,7 +153,7 @@ def _run_one(appraisal: Appraisal, notebook: Any, shared: dict[str, Any], second
             notebook, None, appraisal.settings.model_dump(), engine_name="hecon", progress_bar=False, shared=shared
         )
     except papermill.PapermillExecutionError as error:
-        if error.ename == InputError.__name__:
+        if error.ename in {InputError.__name__, NoDraws.__name__}:
             raise InputError(*(f"{where}: {line}" for line in error.evalue.splitlines())) from None
         cause = f"a cell failed with {error.ename}: {error.evalue}"
     except CellTimeoutError:

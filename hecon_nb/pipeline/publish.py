@@ -100,7 +100,7 @@ def _plan(out: Path, files: Mapping[str, bytes], record: str) -> tuple[list[str]
     for name, written in ours.items():
         if (found := file_digest(out / name)) == written:
             replaced.append(name)
-        elif found and (name in files or name.startswith("redacted/")):
+        elif found:
             # Beside the dossier, since redacted/ must hold only what a run has redacted.
             path = PurePosixPath(name.replace("/", "-"))
             names = (f"{path.stem} (edited{f' {n}' * (n > 1)}){path.suffix}" for n in count(1))

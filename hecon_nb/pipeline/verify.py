@@ -49,6 +49,9 @@ def verify(out: Path, submission: Path | None, *, trust: bool, report: Callable[
         if not submission.exists():
             raise InputError(f"The submission is no longer at {submission}. Say where it is with --submission.")
     files = [f"{name} is not as it was written" for name in freshness.changed(out, manifest["files"])]
+    documents = [*(out / f"dossier.{kind}" for kind in run.FORMATS), out / "tables.xlsx", *out.glob("redacted/*")]
+    present = [path.relative_to(out).as_posix() for path in documents if path.exists() and manifest["files"]]
+    files += [f"{name} was not written with this dossier" for name in sorted(present) if name not in manifest["files"]]
     fresh = json.loads(run.build(submission, run.Options((), trust), report).files["results.json"])
     changed = [
         name + (" is new" if name not in inputs else " has changed" if name in fresh["inputs"] else " is not read now")

@@ -10,6 +10,7 @@
 #set par(leading: 0.6em, spacing: 0.95em)
 #set highlight(fill: yellow)
 #set table(stroke: (x: none, y: 0.3pt + luma(200)))
+#set figure(numbering: none)  // A table in prose must not take the number of one of ours.
 #show figure: set block(breakable: true)
 #show link: it => if type(it.dest) == str { underline(it) } else { it }
 #show raw: set text(size: 8.5pt)

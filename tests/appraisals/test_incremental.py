@@ -64,3 +64,18 @@ def test_no_claimed_icer_goes_unread(tmp_path):
     assert verdicts(tmp_path, text).verdict.tolist() == ["agrees", "agrees"]
     with pytest.raises(hn.InputError, match="would go unchecked"):
         verdicts(tmp_path, "Intervention,Price per cure,Status\nB,5,frontier\n")
+
+
+@pytest.mark.parametrize(
+    ("data", "claim", "verdict"),
+    [
+        ("cost,effect\nA,184000,3.100\nB,220500,3.300", "120000", "differs"),
+        ("Cost (DKK '000),effect\nA,184,3.120\nB,221,3.340", "166000", "inputs"),
+        ("cost,effect\nA,0,0\nB,1000,0.10\nC,2000,0.21", "9615", "inputs"),
+        ("cost,effect\nA,0,0\nB,1000,5", "Extendedly dominated by A.", "differs"),
+    ],
+)
+def test_a_claim_is_judged_by_the_digits_as_written(tmp_path, data, claim, verdict):
+    (tmp_path / "d.csv").write_text(f"strategy,{data}\n")
+    (tmp_path / "k.csv").write_text(f"strategy,ICER\nA,-\nB,{claim}\n")
+    assert hn.incremental(tmp_path / "d.csv", claims=tmp_path / "k.csv").tables["claims"].verdict.tolist() == [verdict]

@@ -156,3 +156,11 @@ def test_research_that_cannot_be_valued_is_refused(keys, cause):
     x = normals(1, 50)
     with pytest.raises(InputError, match=cause):
         hn.information(model(x.x0, x), **keys)
+
+
+def test_parameters_are_not_paired_with_draws_in_another_order(tmp_path):
+    rows = "".join(f"{n},1,0,{n % 7},{n}\n" for n in range(20, 0, -1))
+    (tmp_path / "d.csv").write_text("draw,e.A,c.A,e.B,c.B\n" + rows)
+    (tmp_path / "p.csv").write_text("p,q\n" + "0.5,0.25\n" * 20)
+    with pytest.raises(InputError, match="which rows"):
+        hn.information(tmp_path / "d.csv", parameters=tmp_path / "p.csv")

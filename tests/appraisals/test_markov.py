@@ -129,3 +129,36 @@ def test_a_later_appraisal_sets_the_draws_that_the_model_leaves_open(tmp_path):
     appraisals = [{"type": "markov", "model": model}, {"type": "probabilistic", "source": "markov", "draws": 123}]
     loaded = submission.load(submit(tmp_path, appraisals=appraisals), trust=False)
     assert len(submission_reader(loaded, {}).source("probabilistic").draws()) == 123
+
+
+def test_a_scenarios_discount_holds_for_every_perspective():
+    table = hn.markov(TWO_VIEWS | {"scenarios": {"None": {"discount": 0}}}).tables["scenarios"]
+    assert table.query("strategy == 'New' and scenario == 'None'")["extra_cost"].tolist() == pytest.approx([200, 50])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"parameters": {"cycles": 6}, "scenarios": {"Short": {"cycles": 1}}}, "both a parameter and a key"),
+        ({"transition_years": 0.5, "entry_costs": {"Dead": 100}}, "several moves"),
+    ],
+)
+def test_what_would_be_counted_wrongly_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        hn.markov(two_states(**changes))
+
+
+def test_a_life_table_in_percent_needs_its_scale(tmp_path):
+    (file := tmp_path / "life.csv").write_text("Age,qx (%)\n0,0.5\n")
+    moves = {"Alive": {"Alive": "rest", "Dead": "lookup(life, cycle)"}}
+    with pytest.raises(InputError, match="in percent"):
+        hn.markov(two_states(transitions=moves, tables={"life": {"file": str(file)}}))
+    scaled = two_states(transitions=moves, tables={"life": {"file": str(file), "scale": {"value": 0.01}}})
+    assert hn.markov(scaled).means().effect[0] == pytest.approx(0.995 + 0.995**2)
+
+
+def test_mod_finds_every_third_cycle_despite_rounding():
+    dosed = two_states(
+        transitions={}, cycles=200, cycle_years=0.1, effects={"Alive": "mod(cycle * cycle_years, 0.3) == 0"}
+    )
+    assert hn.markov(dosed).means().effect[0] == pytest.approx(66 * 0.1)

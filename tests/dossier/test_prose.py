@@ -153,3 +153,11 @@ def test_check_finds_a_cited_value_that_does_not_exist(tmp_path):
     (folder / "e.md").write_text("{{ incremental/incremental/Z/icer }}")
     with pytest.raises(InputError, match=r"e\.md.*0 rows begin with 'Z'"):
         prepare(folder, trust=False, follow_sources=True)
+
+
+def test_a_number_that_opens_a_line_is_never_renumbered(tmp_path):
+    text = "From\n1. januar to\n15. marts, with\n120. None died.\n\n3. maj first.\n\n9. juni next."
+    text += "\n\nSteps:\n1. one\n2. two"
+    built = build(submit(tmp_path, files={"e.md": text}, prose={"economics": "e.md"}), ("pdf",))
+    for part in ("1. januar", "15. marts", "120. None", "3. maj", "9. juni", "1. one 2. two"):
+        assert squeezed(part) in text_of(built, "dossier.pdf")

@@ -142,3 +142,40 @@ def test_a_parameter_may_be_called_like_an_index_or_a_remark(tmp_path):
     (tmp_path / "p.csv").write_text("draw,obs,source\n1,0.5,0.25\n2,0.75,0.5\n")
     frame = Reader(tmp_path, False).matrix("p.csv", DrawSettings(), "parameter")
     assert frame.to_dict("list") == {"obs": [0.5, 0.75], "source": [0.25, 0.5]}
+
+
+def sheet(top="", bottom="", margin=""):
+    draws = np.random.default_rng(1).normal([1000, 2000], 100, (60, 2)).round(2)
+    old, new = draws.mean(axis=0).round(2)
+    body = "".join(f"{margin.format(at)}{a},{b}\n" for at, (a, b) in enumerate(draws, 1))
+    return f"{',' * bool(margin)}Old,New\n{top}{body}{bottom}".format(old=old, new=new), draws
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {"top": "{old},{new}\n100.1,99.2\n"},
+        {"margin": "{},", "bottom": "0.025,800,1800\n0.975,1200,2200\n"},
+        {"margin": ",", "bottom": "95% LCI,800,1800\n"},
+        {"margin": "Sim {},", "top": "Live,1,2\n"},
+    ],
+)
+def test_statistics_are_no_draws(tmp_path, layout):
+    text, draws = sheet(**layout)
+    (tmp_path / "c.csv").write_text(text.replace(",Old", "Draw,Old") if "{}" in layout.get("margin", "") else text)
+    assert Reader(tmp_path, False).matrix("c.csv", DrawSettings(), "cost").to_numpy().tolist() == draws.tolist()
+
+
+def test_increments_beside_both_measures_are_no_strategy(tmp_path):
+    headings = "Cost Old,Cost New,QALYs Old,QALYs New,Incremental cost,Incremental QALYs,ICER"
+    assert read(tmp_path, data=f"{headings}\n10,25,1,3,15,2,7.5\n12,20,2,3,8,1,8\n").names == ("Old", "New")
+
+
+def test_columns_are_not_paired_against_their_names(tmp_path):
+    assert read(tmp_path, costs=COSTS, effects="New¹,Old²\n2,1\n4,3\n6,5\n").effect[0].tolist() == [1, 2]
+    with pytest.raises(InputError, match="another column"):
+        read(
+            tmp_path,
+            costs=COSTS.replace("Old,New", "Usual care,Home monitoring"),
+            effects=EFFECTS.replace("Old,New", "Home,Usual"),
+        )

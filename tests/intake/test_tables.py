@@ -324,3 +324,35 @@ def test_a_decimal_comma_meant_for_another_file_does_not_multiply_this_one(tmp_p
         read(tmp_path, "strategy,cost,effect\nA,10,1.125\n", decimal=",")
     assert read(tmp_path, "strategy,cost,effect\nA,10.5,1.125\n", decimal=",") == [["A", 10.5, 1.125]]
     assert read(tmp_path, 'strategy,cost,effect\nA,1.125,"1,5"\n', decimal=",") == [["A", 1125, 1.5]]
+
+
+@pytest.mark.parametrize("name", ["Difference", "B - A", "B versus A", "Inc."])
+def test_a_difference_between_strategies_is_skipped(tmp_path, name):
+    rows = read(tmp_path, f"strategy;cost;effect\nA;10;1\nB;90;3\n{name};80;2\nC;95;4\n")
+    assert [row[0] for row in rows] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "message"),
+    [
+        ("strategy;cost;effect\nA;10;1\nB;90;3\nForskel (B - A);81;2\n", {}, "a strategy or a summary"),
+        ("Costs in DKK '000;;\nstrategy;cost;effect\nA;10;1\n", {"cells": "A2:C3"}, "seems to give a scale"),
+        ("strategy;Cost (drug);Admissions;Total;effect\nA;1;2;3;1\n", {}, "could each be the cost"),
+        (";A;B\nCost;1;2\nQALYs;3;4\n", {}, "Transpose"),
+    ],
+)
+def test_layouts_that_would_give_a_wrong_cost_are_refused(tmp_path, text, layout, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text, **layout)
+
+
+@pytest.mark.parametrize("code", ['[$£-809]#,##0.0"m"', "\\£0\\k", '0" t.kr."'])
+def test_only_the_columns_own_number_format_is_queried(tmp_path, code):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx([HEADER, *ROWS], Other=[[1]])))
+    book["Other"]["A1"].number_format = code
+    book.save(file := io.BytesIO())
+    assert read(tmp_path, file.getvalue(), sheet="Results") == ROWS
+    book["Results"]["B2"].number_format = code
+    book.save(file := io.BytesIO())
+    with pytest.raises(InputError, match="number format"):
+        read(tmp_path, file.getvalue(), sheet="Results")

@@ -131,3 +131,10 @@ def test_a_strangers_manifest_or_link_cannot_reach_outside(tmp_path, out):
     with pytest.raises(InputError):
         publish.publish(out, {"figures/01-a.svg": b""}, {})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dossier", "results.json"]
+
+
+def test_an_edited_file_does_not_stay_under_its_name_with_old_numbers(tmp_path):
+    publish.publish(tmp_path, {"dossier.docx": b"old"}, {})
+    (tmp_path / "dossier.docx").write_bytes(b"edited")
+    assert publish.publish(tmp_path, {"dossier.html": b"new"}, {})
+    assert sorted(path.name for path in tmp_path.glob("dossier*")) == ["dossier (edited).docx", "dossier.html"]

@@ -34,6 +34,7 @@ class Shares(Keys):
 
 class Settings(common.Settings):
     inputs: ClassVar[tuple[str, ...]] = ("entrants", "source")
+    lasting: ClassVar[tuple[str, ...]] = ("uptake", "budget_covers", "first_year")
 
     entrants: Annotated[list[Amount], Field(min_length=1, max_length=MOST_YEARS), OneOrMore] | None = Field(
         None, description="How many patients start treatment in each year"

@@ -131,15 +131,13 @@ def _problems(settings: Settings, parameters: pd.DataFrame) -> Iterator[str]:
                 )
 
 
-def _paired(parameters: pd.DataFrame, settings: Settings, reader: Reader) -> pd.DataFrame:
+def _paired(parameters: pd.DataFrame, numbering: pd.Index | None, settings: Settings) -> pd.DataFrame:
     """The parameters in the order of the costs. Rows paired wrongly would make every parameter look worthless."""
-    if settings.costs is None:
+    if numbering is None:
         return in_draw_order(parameters)
-    unrecorded = Reader(reader.folder, reader.trust)
-    cost = unrecorded.matrix(settings.costs, settings, "cost")
-    numbered = cost.index.name and unrecorded.matrix(settings.effects, settings, "effect").index.name
-    files = file_name(settings.costs), file_name(settings.parameters)
-    if numbered and parameters.index.name:
+    cost = pd.DataFrame(index=numbering)
+    files = file_name(settings.data if settings.costs is None else settings.costs), file_name(settings.parameters)
+    if numbering.name and parameters.index.name:
         strays = cost.index.symmetric_difference(parameters.index)
         if strays.empty:
             return parameters.loc[in_draw_order(cost).index]
@@ -168,6 +166,6 @@ def read(settings: Settings, reader: Reader) -> Draws:
                 f"{file_name(settings.parameters)} has {len(parameters)} draws but the costs and effects have "
                 f"{len(draws)}. Each draw needs a row in both."
             )
-        draws = replace(draws, parameters=_paired(parameters, settings, reader).reset_index(drop=True))
+        draws = replace(draws, parameters=_paired(parameters, draws.numbering, settings).reset_index(drop=True))
     check(settings, draws)
     return draws

@@ -1,6 +1,6 @@
 """The keys and input of `league`."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -18,6 +18,8 @@ _NOT_RESOURCES = {"strategy", "group", "cost", "effect", "draw", "cost_sd", "eff
 
 
 class Settings(programmes.SolverSettings):
+    lasting: ClassVar[tuple[str, ...]] = ("coverage", "interactions")
+
     details: File = Field(None, description="A table of strategy, group and resources, where the data cannot hold them")
     budgets: Budgets = Field([], max_length=50, description="Budgets at which to find the best mix, besides `budget`")
     limits: dict[Name, Number] = Field(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from hecon_nb import limits
-from hecon_nb.errors import InputError, position, quoted
+from hecon_nb.errors import InputError, NoDraws, position, quoted
 from hecon_nb.intake import settings as common
 from hecon_nb.intake.keys import Amount, Count, Name, OneOrMore
 from hecon_nb.intake.model_file import ModelFile, read_model
@@ -96,7 +96,7 @@ def check(settings: Settings, file: ModelFile) -> None:
 def check_draws(settings: Settings, file: ModelFile) -> None:
     model = file.cohorts[file.scenario(settings.scenario)].model
     if not any(item.uncertain for item in model.used):
-        raise InputError(
+        raise NoDraws(
             f"{file.name} has no uncertain parameter, so there is nothing to draw. Give a parameter a `distribution`, "
             "as in {value: 900, distribution: gamma, se: 300}."
         )
