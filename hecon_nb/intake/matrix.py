@@ -8,7 +8,7 @@ import pandas as pd
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, refuse
-from hecon_nb.intake import summaries
+from hecon_nb.intake import derived, summaries
 from hecon_nb.intake.body import Body, filled, is_attempt, is_gap, is_unit_row
 from hecon_nb.intake.grid import Cell, Grid, Row, is_number, label, letters
 from hecon_nb.intake.headings import REMARKS, key_of, plain, without_unit
@@ -110,12 +110,12 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
         values = values[count:]
     if not {"cells", "frame"} & grid.facts.keys():
         _check_plausible(body, names, values)
-    find = summaries.derived_quantities if role == "value" else summaries.derived_columns
-    derived = [] if role == "parameter" else find(body, names, values)
-    frame = pd.DataFrame(values, columns=names).drop(columns=[names[at] for at in derived])
+    find = derived.quantities if role == "value" else derived.columns
+    dropped = [] if role == "parameter" else find(body, names, values)
+    frame = pd.DataFrame(values, columns=names).drop(columns=[names[at] for at in dropped])
     if index is not None:
         frame.index = _draw_labels(body, index)
-    return frame, body, {column for at, column in enumerate(columns) if at not in derived}
+    return frame, body, {column for at, column in enumerate(columns) if at not in dropped}
 
 
 def _check_plausible(body: Body, names: list[str], values: np.ndarray) -> None:

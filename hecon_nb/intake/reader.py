@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, located, quoted, suggestion
-from hecon_nb.intake import delimited, workbook, yaml_file
+from hecon_nb.intake import delimited, named_ranges, workbook, yaml_file
 from hecon_nb.intake import grid as grids
 from hecon_nb.intake.headings import Wanted
 from hecon_nb.intake.keys import Layout, PlacedFile
@@ -166,9 +166,9 @@ def file_name(file: Any) -> str:
 def _grid(content: bytes, layout: Layout) -> grids.Grid:
     sheet, _, cells = (layout.cells or "").rpartition("!")
     if content.startswith((workbook.ZIP, workbook.OLE)):
-        chosen = workbook.sheet_name(sheet) or layout.sheet
+        chosen = named_ranges.sheet_name(sheet) or layout.sheet
         if cells and ":" not in cells:
-            chosen, cells = workbook.named_range(content, cells, chosen)
+            chosen, cells = named_ranges.resolve(content, cells, chosen)
         grid = workbook.from_workbook(content, chosen)
     else:
         grid = delimited.from_text(content, layout.encoding)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, refuse, suggestion
-from hecon_nb.intake import summaries
+from hecon_nb.intake import derived, summaries
 from hecon_nb.intake.body import Body, filled
 from hecon_nb.intake.grid import Grid, Unusable, is_number, label
 from hecon_nb.intake.headings import SPREAD, TOTAL, Wanted, are_other_outcomes, key_of, names_a_part, plain, stem
@@ -120,7 +120,7 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     if "draw" in at:
         summaries.skip_summary_draws(body, at["draw"])
     if numeric and "frame" not in grid.facts:
-        summaries.skip_summary_strategies(body, names, numeric)
+        derived.skip_rows(body, names, numeric)
     body.check_shape()
     body.note_unused(at.values())
     refuse(_unread_spreads(body, keys, at))

@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from hecon_nb import limits
 from hecon_nb.errors import InputError, listed, quoted, suggestion
-from hecon_nb.intake.grid import Format, Grid, Unusable, column_index, corners_of, from_values
+from hecon_nb.intake.grid import Format, Grid, Unusable, column_index, from_values
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 NEVER_CALCULATED = Unusable("a formula with no saved value (open the workbook in Excel, calculate and save it)")
@@ -20,60 +20,19 @@ Faults = dict[tuple[int, int], Unusable]
 
 
 def from_workbook(content: bytes, sheet: str | None) -> Grid:
-    with _opening():
+    with opening():
         return _read_xls(content, sheet) if content.startswith(OLE) else _read_zipped(content, sheet)
 
 
-def sheet_name(written: str) -> str:
-    """A sheet's name from the way that a formula writes it."""
-    return written[1:-1].replace("''", "'") if re.fullmatch(r"'.*'", written) else written
-
-
-def named_range(content: bytes, name: str, sheet: str | None) -> tuple[str, str]:
-    """The sheet and cells that a name stands for. Several sheets may each have a range of one name."""
-    with _opening():
-        known = list(_xls_names(content) if content.startswith(OLE) else _zipped_names(content))
-    found = {address.rpartition("!")[::2] for each, address in known if each.casefold() == name.casefold()}
-    if not found:
-        hint = suggestion(name, [each for each, _ in known]) if known else "Write one such as B4:F20."
-        raise InputError(f"`cells`: {quoted(name)} is no range of cells, nor the name of one. {hint}")
-    if not all(corners_of(cells) and re.fullmatch(r"'(?:[^']|'')+'|[^!(,:]+", place) for place, cells in found):
-        raise InputError(f"`cells`: {quoted(name)} is not one fixed block of cells. Write a range such as B4:F20.")
-    places = sorted((sheet_name(place), cells.replace("$", "")) for place, cells in found)
-    chosen = [place for place in places if sheet is None or place[0].strip().casefold() == sheet.casefold()]
-    if len(chosen) != 1:
-        options = listed(f"{place}!{cells}" for place, cells in places)
-        raise InputError(f"`cells`: {quoted(name)} stands for {options}. Say which to read with `sheet` or `cells`.")
-    return chosen[0][0].strip(), chosen[0][1]
-
-
-def _xls_names(content: bytes) -> Iterator[tuple[str, str]]:
-    import xlrd
-
-    for name in xlrd.open_workbook(file_contents=content, logfile=io.StringIO()).name_obj_list:
-        yield name.name, name.result.text if name.result else ""
-
-
-def _zipped_names(content: bytes) -> Iterator[tuple[str, str]]:
-    with _unpacked(content) as archive:
-        part = "content.xml" if "content.xml" in archive.namelist() else "xl/workbook.xml"
-        for element, attributes, text in _elements(archive.open(part)):
-            if element == "definedName":
-                yield attributes["name"], text
-            elif element == "named-range":  # As in $Sheet.$B$4:.$F$20.
-                address = attributes["cell-range-address"].removeprefix("$")
-                yield attributes["name"], re.sub(r"^(.+)\.([$\w]+):(?:\$?\1)?\.", r"\1!\2:", address)
-
-
 @contextmanager
-def _unpacked(content: bytes) -> Iterator[zipfile.ZipFile]:
+def unpacked(content: bytes) -> Iterator[zipfile.ZipFile]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
         yield archive
 
 
 @contextmanager
-def _opening() -> Iterator[None]:
+def opening() -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -121,7 +80,7 @@ def _read_xls(content: bytes, wanted: str | None) -> Grid:
 def _read_zipped(content: bytes, wanted: str | None) -> Grid:
     from python_calamine import CalamineWorkbook
 
-    with _unpacked(content) as archive:
+    with unpacked(content) as archive:
         # Calamine reads an error as an empty cell, and sets aside memory for a sheet's whole extent.
         if "content.xml" in archive.namelist():
             surveys = _survey_ods(archive.open("content.xml"))
@@ -167,7 +126,7 @@ class _Survey:
             limits.at_most(self.extent, limits.CELLS, "cells between the sheet's first and last")
 
 
-def _elements(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str], str]]:
+def elements(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str], str]]:
     """Each element as it closes: its name and attributes without prefixes, and its text."""
     stack: list[tuple[dict[str, str], list[str]]] = []
     closed: list[tuple[str, dict[str, str], str]] = []
@@ -193,9 +152,9 @@ def _elements(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str], str]]:
 
 
 def _xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    links = _elements(archive.open("xl/_rels/workbook.xml.rels"))
+    links = elements(archive.open("xl/_rels/workbook.xml.rels"))
     targets = {link["Id"]: link["Target"] for name, link, _ in links if name == "Relationship"}
-    for name, sheet, _ in _elements(archive.open("xl/workbook.xml")):
+    for name, sheet, _ in elements(archive.open("xl/workbook.xml")):
         if name == "sheet" and "id" in sheet:
             yield sheet["name"], posixpath.normpath(posixpath.join("/xl", targets[sheet["id"]])).lstrip("/")
 
@@ -203,9 +162,7 @@ def _xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
 def _xlsx_formats(archive: zipfile.ZipFile) -> dict[str, str]:
     """Each cell style's number format, by the style's number."""
     codes, styles = {"9": "0%", "10": "0.00%"}, []
-    for name, attributes, _ in (
-        _elements(archive.open("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else ()
-    ):
+    for name, attributes, _ in elements(archive.open("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else ():
         if name == "numFmt":
             codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
         elif name == "xf":
@@ -222,7 +179,7 @@ def _survey_xlsx(part: IO[bytes], stale: bool) -> _Survey:
     row, column, formula, value = 0, -1, False, ""
     zeros: Faults = {}
     calculated = False
-    for name, attributes, text in _elements(part):
+    for name, attributes, text in elements(part):
         if name == "f":
             formula = True
         elif name in {"v", "t"}:
@@ -255,7 +212,7 @@ def _survey_xlsx(part: IO[bytes], stale: bool) -> _Survey:
 def _survey_ods(part: IO[bytes]) -> dict[str, _Survey]:
     surveys: dict[str, _Survey] = {}
     survey, row, column, width, shown = _Survey(), 0, 0, 0, None
-    for name, attributes, text in _elements(part):
+    for name, attributes, text in elements(part):
         if name == "p":
             shown = text
         elif name in {"table-cell", "covered-table-cell"}:
