@@ -110,7 +110,7 @@ class _Given:
 def _taken_over(source: object, model: type[Settings], own: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(source, Result):
         return {}
-    shared: dict[str, Any] = source.settings.model_dump(include=set(submission.INHERITED))
+    shared: dict[str, Any] = source.settings.model_dump(include=set(submission.INHERITED), exclude_unset=True)
     return shared | sources.taken_over(source.settings, model, shared, own)
 
 

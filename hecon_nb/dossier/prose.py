@@ -73,13 +73,17 @@ def _with_own_numbers(lines: list[str]) -> Iterator[str]:
         if not fenced and (item := re.match(r"([ \t>]*)(\d{1,9})\.(?=\s|$)", line)):
             indent, number = item[1], int(item[2])
             if indent in last:
-                listed = number == last[indent] + 1 or (number == 1 and previous.startswith(item[0]))
+                listed = number == last[indent] + 1 or number == last[indent] == 1
             else:
                 listed = number == 1 or (number < 100 and not previous.strip("> "))
             if listed:
                 last = {outer: at for outer, at in last.items() if len(outer) < len(indent)} | {indent: number}
             else:
-                line = f"{indent}{item[2]}\\{line[item.end(2) :]}"
+                # After an item it keeps a line of its own.
+                apart = f"{indent.rstrip()}\n" * bool(re.match(r"[ \t>]*\d+\.\s", previous))
+                line = f"{apart}{indent}{item[2]}\\{line[item.end(2) :]}"
+        elif other := re.match(r"([ \t>]*)(?:[-*+]|#+)\s", line):
+            last = {outer: at for outer, at in last.items() if len(outer) < len(other[1])}
         elif line[:1].strip(">").strip() and not previous.strip():
             last = {}
         yield line

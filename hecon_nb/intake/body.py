@@ -13,8 +13,8 @@ from hecon_nb.intake.keys import Layout
 from hecon_nb.intake.numbers import CURRENCY
 
 _NOTE = re.compile(
-    r"[*#†‡¹²]|\(.*\)$|(?:notes?|noter|sources?|kilder?|anm|abbreviations?|forkortelser)\b(?!-\w)"
-    r"|nb ?[:.!]|\w+ = ",
+    r"[*#†‡¹²]|\(.*\)$|(?:notes?|noter|sources?|kilder?|anm|nb|abbreviations?|forkortelser)\b(?!-\w)"
+    r"|\w+ = ",
     re.I,
 )
 _NOTE_WORDS = re.compile(r"\b(?:prices|priser|costs|omkostninger|discounted|diskonteret|rounded|afrundet)\b", re.I)
@@ -74,16 +74,17 @@ class Body:
     def follows_gap(self, row: int) -> bool:
         return not filled(self.grid.rows[row - 1])
 
-    def skip_notes(self, numeric: Sequence[int], texts: Sequence[int] = ()) -> None:
+    def skip_notes(self, numeric: Sequence[int], texts: Sequence[int] = (), known: Collection[str] = ()) -> None:
         """Skip comments, and notes below the table. A name with numbers missing or garbled is no note.
 
-        In a table of words alone, neither is a name with something in one of the columns of `texts`.
+        In a table of words alone, neither is a name with something in one of the columns of `texts`; after an
+        empty row, only if it is a `known` name.
         """
         if "frame" in self.grid.facts:
             return
         start = len(self.rows)
         while start and not (
-            self._has_values(row := self.rows[start - 1], numeric or texts) or self._has_words(row, texts)
+            self._has_values(row := self.rows[start - 1], numeric or texts) or self._has_words(row, texts, known)
         ):
             start -= 1
         for at, row in enumerate(self.rows[start:], start):
@@ -96,9 +97,10 @@ class Body:
         comments = [row for row in self.rows if isinstance(first := self.grid.rows[row][0], str) and first[:2] == "# "]
         self.skip([row for row in comments if not any(map(is_number, self.grid.rows[row]))])
 
-    def _has_words(self, row: int, texts: Sequence[int]) -> bool:
+    def _has_words(self, row: int, texts: Sequence[int], known: Collection[str]) -> bool:
         first, *rest = filled(self.grid.rows[row])
-        return bool(rest) and not _NOTE.match(str(first)) and any(self.cell(row, at) != "" for at in texts)
+        apart = _NOTE.match(str(first)) or any(map(self.follows_gap, (r for r in self.rows[1:] if r <= row)))
+        return bool(rest) and (label(first) in known or not apart) and any(self.cell(row, at) != "" for at in texts)
 
     def _has_values(self, row: int, numeric: Sequence[int]) -> bool:
         first, *rest = filled(self.grid.rows[row])

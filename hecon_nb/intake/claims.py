@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -53,7 +54,9 @@ def _precision(value: Decimal) -> float:
 
 def read_claims(file: Any, names: Sequence[str], decimal: Any, reader: Reader) -> tuple[Claim, ...]:
     read_before = len(reader.readings)
-    table = reader.table(file, [STRATEGY, _ICER, _STATUS], validate(Layout, {"decimal": decimal}))
+    table = reader.table(
+        file, [replace(STRATEGY, known=tuple(names)), _ICER, _STATUS], validate(Layout, {"decimal": decimal})
+    )
     facts = reader.readings[-1].facts if len(reader.readings) > read_before else {"sheet": ""}
     with located(file_name(file)):
         if not {"icer", "status"} & set(table):

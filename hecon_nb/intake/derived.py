@@ -20,9 +20,9 @@ from hecon_nb.intake.values import Values
 _CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|icer\b.*")
 _SMALL_WORDS = (
     r"all|alle|of|af|the|for|at|ved|per|pr|vs|versus|mod|over|across|and|og|wtp|λ|lambda|threshold|results?|resultat"
-    r"|weighted|vægtet|\d+k?"
+    r"|weighted|vægtet|between|mellem|from|fra|overall|samlet|population|budget|portfolio|programmes|gained|base|case"
+    r"|det|deterministic|net|monetary|health|\d\d+k?"
 )
-
 
 _AGAINST = re.compile(r"\s(?:[-–−]|minus|vs\.?|versus|ift\.?|mod)\s", re.I)
 _DIFFERENCE = re.compile(rf"\b(?:{KINDS['difference']}|vs|versus)\b")
@@ -41,19 +41,36 @@ def _names_a_statistic(name: str, others: Sequence[str]) -> bool:
     return all(word in known or key_of(word) or is_unit(word) for word in rest)
 
 
-def _is_no_strategy(name: str, others: Sequence[str]) -> bool:
-    benefit = re.match(r"i?n[mh]b\b", plain(name)) and _names_a_statistic(name, others)
-    return bool(_CERTAIN.fullmatch(plain(name)) or benefit)
+def _names_a_difference(name: str, others: Sequence[str]) -> bool:
+    words = plain(name.replace("∆", "δ"))
+    return _compares(name, others) or (bool(_DIFFERENCE.search(words)) and _names_a_statistic(words, others))
 
 
-def _follows(kind: str, own: Floats, others: Floats) -> NDArray[np.bool_]:
+def _query(body: Body, name: str) -> None:
+    """Refuse a line that could be data or not, unless the user has drawn the table's edges."""
+    if not {"cells", "frame"} & body.grid.facts.keys():
+        raise InputError(
+            f"{quoted(name)} may be a strategy or a summary of the others. Give the table's range with `cells`, with "
+            "it or without it."
+        )
+
+
+def _is_no_strategy(body: Body, name: str, others: Sequence[str]) -> bool:
+    if re.match(r"i?n[mh]b\b", plain(name)):
+        if _names_a_statistic(name.partition("(")[0], others):
+            return True
+        _query(body, name)
+    return bool(_CERTAIN.fullmatch(plain(name)))
+
+
+def _follows(kind: str, own: Floats, others: Floats, tolerance: float = 2e-3) -> NDArray[np.bool_]:
     """For each of a line's values, whether it is the mean, the sum or a difference of the other lines."""
     if kind == "difference":
         candidates = [a - b for a, b in permutations(others[:12], 2)]
     else:
         candidates = [others.mean(axis=0) if kind == "mean" else others.sum(axis=0)]
     slack = 1.01 * last_digit(own[:50].tolist()) + 1e-9 * np.abs(others).max()
-    matches = [np.abs(own - c) <= np.maximum(slack if slack < 1 else 0, 2e-3 * np.abs(c)) for c in candidates]
+    matches = [np.abs(own - c) <= np.maximum(slack if slack < 1 else 0, tolerance * np.abs(c)) for c in candidates]
     return np.asarray(max(matches, key=np.count_nonzero, default=np.zeros(len(own), bool)))
 
 
@@ -66,30 +83,30 @@ def _is_derived(body: Body, names: Sequence[str], values: Floats, at: int, what:
         if not (compares or re.search(_DIFFERENCE if kind == "difference" else rf"\b(?:{pattern})\b", words)):
             continue
         bare, statistic = re.fullmatch(pattern, words), compares or _names_a_statistic(words, rest)
-        given, others = ~np.isnan(own), np.delete(values, at, 0)
+        given, others = ~np.isnan(own), values[[other != name for other in names]]
+        if not len(others):
+            return False
         follows = _follows(kind, own, others)[given]
         # A row called just "Total" may sum its costs and do something else with its effects.
         partly = bare and what == "row" and (follows & (own[given] != 0)).any()
         derived = bool(partly or (follows.all() and (bare or len(others) > 1)))
-        if derived and (statistic or kind == "difference"):
+        # Over many draws a difference is no coincidence, whatever it is called.
+        if derived and (statistic or (kind == "difference" and what == "column" and len(own) >= 10)):
             return True
         if bare:
             raise InputError(
                 f"the {what} {quoted(name)} is not the {kind} of the other {what}s. If it is data, give it a "
                 "longer name; if not, leave it out with `cells`."
             )
-        # "Average dose" beside "High dose" is a strategy.
-        suspect = statistic if kind == "difference" else _names_a_statistic(words, [])
-        if (derived or suspect) and not {"cells", "frame"} & body.grid.facts.keys():
-            raise InputError(
-                f"the {what} {quoted(name)} may be a strategy or a summary of the others. Give the table's range with "
-                "`cells`, with it or without it."
-            )
+        # A difference of unrounded totals is only near that of the printed ones.
+        near = statistic and kind == "difference" and _follows(kind, own, others, 0.15)[given].all()
+        if derived or near or (not compares and _names_a_statistic(words, [])):
+            _query(body, name)
     return False
 
 
 def skip_rows(body: Body, names: int | None, numeric: dict[int, str]) -> None:
-    hint = re.compile(rf"\b(?:{KINDS['mean']}|{KINDS['sum']})\b")
+    hint = re.compile(rf"\b(?:{KINDS['mean']}|{KINDS['sum']})\b|{_DIFFERENCE.pattern}")
     main = {at: key for at, key in numeric.items() if key in {"cost", "effect"}} or numeric
 
     def numbers() -> Floats:
@@ -104,27 +121,32 @@ def skip_rows(body: Body, names: int | None, numeric: dict[int, str]) -> None:
         block.pop()
     few = body.rows if len(body.rows) <= limits.STRATEGIES else []
     body.skip([*block, *(row for row in few if re.fullmatch(r"\((?:sd|se|95% ci)\)|sub-?total", name_of(row), re.I))])
-    while len(body.rows) > 1 and _is_no_strategy(name_of(body.rows[-1]), [name_of(r) for r in body.rows[:-1][:50]]):
-        body.skip(body.rows[-1:])
-    # A difference may stand anywhere. Its name is judged once, against the rows above its first.
+
+    def skip_certain() -> None:
+        while len(body.rows) > 1 and _is_no_strategy(
+            body, name_of(body.rows[-1]), [*map(name_of, body.rows[:-1][:50])]
+        ):
+            body.skip(body.rows[-1:])
+
+    skip_certain()
+    # A difference may stand anywhere, if its name says no more. It is judged once, against the rows before its first.
     distinct = [label(cell) for cell in dict.fromkeys(body.column(names))] if names is not None else []
-    suspects = [n for n in distinct if _DIFFERENCE.search(plain(n.replace("∆", "δ"))) or _compares(n, distinct[:50])]
+    suspects = [name for name in distinct if _names_a_difference(name, [n for n in distinct[:50] if n != name])]
     if suspects and len(body.rows) > 1:
         every, values, derived = list(map(name_of, body.rows)), numbers(), set()
         for name in suspects[:100]:
             at = every.index(name)
-            near = slice(start := max(0, at - 10), max(at + 1, 3))
-            if not np.isnan(values[at]).all() and _is_derived(body, every[near], values[near], at - start, "row"):
+            near = [at, *(other for other in sorted({0, 1, 2, *range(at - 9, at)}) if 0 <= other < len(every))]
+            if not np.isnan(values[at]).all() and _is_derived(body, [every[n] for n in near], values[near], 0, "row"):
                 derived.add(name)
         body.skip([row for row, name in zip(body.rows, every, strict=True) if name in derived])
-    while len(body.rows) > 1:
-        name = name_of(body.rows[-1])
-        if not _is_no_strategy(name, [name_of(row) for row in body.rows[:-1][:50]]):
-            if not hint.search(plain(name)) or np.isnan((values := numbers())[-1]).all():
-                return
-            if not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
-                return
+    skip_certain()
+    while len(body.rows) > 1 and hint.search(plain(name_of(body.rows[-1]))):
+        values = numbers()
+        if np.isnan(values[-1]).all() or not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
+            return
         body.skip(body.rows[-1:])
+        skip_certain()
 
 
 def columns(body: Body, names: Sequence[str], values: Floats) -> list[int]:
@@ -135,7 +157,7 @@ def columns(body: Body, names: Sequence[str], values: Floats) -> list[int]:
         for at, name in enumerate(names)
         if len(names) > 2
         and (
-            _is_no_strategy(name, [*names[:at], *names[at + 1 :]][:50])
+            _is_no_strategy(body, name, [*names[:at], *names[at + 1 :]][:50])
             or _is_derived(body, names, sample, at, "column")
         )
     ]
@@ -145,7 +167,7 @@ def quantities(body: Body, headings: Sequence[str], values: Floats) -> list[int]
     """The same for one table of both costs and effects, with columns such as "Incremental cost" and "ICER"."""
     parts = [measure_and_name(heading) or ("", heading) for heading in headings]
     names = [name for measure, name in parts if measure]
-    found = [at for at, (measure, name) in enumerate(parts) if not measure and _is_no_strategy(name, names)]
+    found = [at for at, (measure, name) in enumerate(parts) if not measure and _is_no_strategy(body, name, names)]
     for wanted in ("cost", "effect"):
         own = [at for at, (measure, _) in enumerate(parts) if measure == wanted]
         found += [own[at] for at in columns(body, [parts[at][1] for at in own], values[:200, own])]

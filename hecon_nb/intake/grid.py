@@ -39,7 +39,9 @@ class Format:
 
     @property
     def words(self) -> str:
-        parts = re.findall(r'"(.*?)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[.*?\]|[_*].|([£€$kK])|([0#])', self.code.split(";")[0])
+        parts = re.findall(
+            r'"(.*?)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[.*?\]|[_*].|([£€$]|[A-Za-z]+)|([0#])', self.code.split(";")[0]
+        )
         return " ".join("".join("".join(part[:4]) or " " * bool(part[4]) for part in parts).split())
 
 
@@ -71,7 +73,7 @@ class Grid:
     def _titles(self, top: int, left: int, right: int) -> list[str]:
         titles = []
         for row in reversed(self.rows[max(0, top - 4) : top]):
-            texts = [str(cell) for cell in row if cell != ""]
+            texts = [str(cell) for cell in row[: right + 1] if cell != ""]
             over = texts if len(texts) == 1 else [str(cell) for cell in row[left : right + 1] if cell != ""]
             if any(map(is_number, row[left : right + 1])) and not any("'000" in text for text in over):
                 break

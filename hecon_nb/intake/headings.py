@@ -21,6 +21,7 @@ class Wanted:
     high: float | None = None
     whole: bool = False
     synonyms: tuple[str, ...] = ()
+    known: tuple[str, ...] = ()  # The names that the column is expected to hold.
 
 
 STRATEGY = Wanted("strategy", text=True, unique=True)

@@ -11,7 +11,7 @@ from hecon_nb.errors import InputError, listed, quoted, refuse
 from hecon_nb.intake import derived, summaries
 from hecon_nb.intake.body import Body, filled, is_attempt, is_gap, is_unit_row
 from hecon_nb.intake.grid import Cell, Grid, Row, is_number, label, letters
-from hecon_nb.intake.headings import REMARKS, key_of, plain, without_unit
+from hecon_nb.intake.headings import REMARKS, key_of, measure_and_name, plain, without_unit
 from hecon_nb.intake.keys import Layout
 from hecon_nb.intake.table import HEADER_DEPTH
 from hecon_nb.intake.values import Values
@@ -94,6 +94,7 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     if not columns:
         raise InputError("it has no column of numbers. Give one column of draws for each name.")
     names = [without_unit(body.header[column]) for column in columns]
+    names = _without_price_year(names)
     if len(set(names)) < len(names):
         names = [body.header[column] for column in columns]
     refuse(f"the heading {quoted(n)} is given twice. Rename one." for n, count in Counter(names).items() if count > 1)
@@ -118,6 +119,15 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     return frame, body, {column for at, column in enumerate(columns) if at not in dropped}
 
 
+def _without_price_year(names: list[str]) -> list[str]:
+    """A year that several strategies share is that of their prices, and no part of a name."""
+    dated = [found for name in names if (found := re.fullmatch(r"(.+?) ?([(\[](?:19|20)\d\d[)\]])", name))]
+    strategies = {(measure_and_name(found[1]) or found)[1] for found in dated}
+    if len(strategies) < 2 or len({found[2] for found in dated}) > 1:
+        return names
+    return [name.removesuffix(dated[0][2]).rstrip() or name for name in names]
+
+
 def _check_plausible(body: Body, names: list[str], values: np.ndarray) -> None:
     """Refuse two layouts that would pass for draws, unless `cells` vouches for them."""
     if len(names) > len(values) and all(key_of(re.sub(r"\d+$", "", name)) == "draw" for name in names):
@@ -135,7 +145,11 @@ def _check_plausible(body: Body, names: list[str], values: np.ndarray) -> None:
 def _is_parameter(body: Body, column: int, role: str) -> bool:
     """A parameter may be called obs or source, but no index or remark is a fraction."""
     cells = [body.cell(row, column) for row in body.rows[:20]]
-    return role == "parameter" and all(map(is_number, cells)) and not all(label(cell).isdigit() for cell in cells)
+    return (
+        role == "parameter"
+        and all(map(is_number, cells))
+        and not all(re.fullmatch(r"\d+(?:[.,]0+)?|\d\.\d+e\+\d+", label(c)) for c in cells)
+    )
 
 
 def _index_columns(body: Body, role: str) -> list[int]:

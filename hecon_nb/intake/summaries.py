@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hecon_nb.errors import refuse
 from hecon_nb.intake.body import Body, filled, is_gap
-from hecon_nb.intake.grid import Cell, Row, is_number
+from hecon_nb.intake.grid import Cell, Row, is_number, label
 from hecon_nb.intake.headings import plain
 from hecon_nb.intake.numbers import last_digit
 
@@ -21,7 +21,7 @@ KINDS = {
 _STATISTIC = (
     r"middel|median|sd|se|s d|std|st ?dev|deviation|error|variance|varians|spredning|standardafvigelse|min|max|minimum"
     r"|maximum|maks(?:imum)?|count|n|antal|lower|upper|lcl|ucl|ci|nedre|øvre|percentile|det|deterministic|base ?case"
-    r"|p?(?:2|97) 5(?:th)?|p\d\d?|q[13]|lci|uci|lowest|highest|laveste|højeste|probabilisti\w+|live"
+    r"|p?(?:2|97) 5(?:th)?|p\d\d?|q[13]|lci|uci|lowest|highest|laveste|højeste|live"
 )
 SUMMARY = re.compile(rf"\b(?:{KINDS['mean']}|{KINDS['sum']}|{_STATISTIC})\b")
 _TAILS = {0.025, 0.975, "0.025", "0.975", "0,025", "0,975"}  # As a workbook keeps the labels 2.5% and 97.5%.
@@ -45,11 +45,13 @@ def skip_summary_draws(body: Body, index: int | None) -> None:
             if cell in _TAILS or (isinstance(cell, str) and not cell.isdigit() and is_summary(cell))
         }
         body.skip([row for row in body.rows if body.cell(row, index) in words])
-    for end in (0, -1):
-        while body.rows and any(map(is_summary, _unheaded(body, body.rows[end]))):
-            body.skip([body.rows[end]])
+    while body.rows and any(map(is_summary, _unheaded(body, body.rows[-1]))):
+        body.skip(body.rows[-1:])
+    while body.rows and _is_labelled_beside(body, body.rows[0], index):
+        body.skip(body.rows[:1])
+    suspects = body.rows
     if index is None and body.rows and not body.header[0] and body.cell(body.rows[len(body.rows) // 2], 0) == "":
-        index = 0  # A margin, which holds only labels.
+        index, suspects = 0, body.rows[1:]  # A margin, which holds only labels: at the top, that of the draws.
     elif index is not None and sum(_is_numbered(body.cell(row, index)) for row in body.rows[:20]) <= 1:
         return
     if index is not None:
@@ -57,9 +59,16 @@ def skip_summary_draws(body: Body, index: int | None) -> None:
         refuse(
             f"{body.where(row, index, index)}: this is neither a draw's number nor a known statistic. Number the "
             "draw, or leave the row out with `cells`."
-            for row in (body.rows if strays else [])
+            for row in (suspects if strays else [])
             if body.cell(row, index) in strays
         )
+
+
+def _is_labelled_beside(body: Body, row: int, index: int | None) -> bool:
+    """A statistic's name and nothing else. With a number after it, it belongs to a box that stands beside the draws."""
+    beside = [label(cell) for cell in filled(_unheaded(body, row))]
+    unnumbered = index is None or body.cell(row, index) == ""
+    return unnumbered and len(beside) == 1 and SUMMARY.fullmatch(plain(beside[0])) is not None
 
 
 def _is_numbered(cell: Cell) -> bool:
@@ -91,7 +100,8 @@ def _chance_of_means(own: Floats, others: Floats) -> float | None:
 
 def means_on_top(values: Floats) -> int:
     """How many of the first rows are statistics without a label, known by the first of them being the means."""
-    for count in range(1, min(10, len(values) - 10)):
+    # A few draws made by hand may well begin with their centre.
+    for count in range(1, min(10, len(values) - 50)):
         if (chance := _chance_of_means(values[0], values[count:])) is not None and chance < 1e-5:
             return count
     return 0

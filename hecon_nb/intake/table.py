@@ -116,7 +116,8 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     present = [column for column in wanted if column.key in at]
     numeric = {at[column.key]: column.key for column in present if not column.text}
     names = at.get("strategy", next((at[column.key] for column in present if column.text), None))
-    body.skip_notes(list(numeric), [] if numeric else [place for place in at.values() if place != names])
+    texts = [] if numeric else [place for place in at.values() if place != names]
+    body.skip_notes(list(numeric), texts, {name for column in wanted for name in column.known})
     if "draw" in at:
         summaries.skip_summary_draws(body, at["draw"])
     if numeric and "frame" not in grid.facts:

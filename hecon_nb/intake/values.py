@@ -176,7 +176,8 @@ class Values:
     def _relative_spreads(self) -> Iterator[str]:
         def in_percent(column: int) -> bool:
             formats = [form.code for form in self.body.grid.formats_of(column, self.body.rows)]
-            return "%" in "".join([self.body.header[column], *formats]) or bool(self._percentages(column).any())
+            unit = re.sub(r"\d ?%", "", self.body.header[column])  # Not "SD (20% of the mean)".
+            return "%" in "".join([unit, *formats]) or bool(self._percentages(column).any())
 
         places = {key: column for column, key in self.keys.items()}
         for key, column in places.items() if self.role is None else ():

@@ -1,10 +1,12 @@
 import io
+import re
 
 import pytest
 from PIL import Image
 from support import ANNEX, attempt, build, source_of, squeezed, submit, text_of, with_notebook
 
 from hecon_nb import InputError
+from hecon_nb.dossier import pandoc
 from hecon_nb.pipeline.prepare import prepare
 
 DOCUMENTS = ("dossier.html", "dossier.pdf", "dossier.docx")
@@ -161,3 +163,9 @@ def test_a_number_that_opens_a_line_is_never_renumbered(tmp_path):
     built = build(submit(tmp_path, files={"e.md": text}, prose={"economics": "e.md"}), ("pdf",))
     for part in ("1. januar", "15. marts", "120. None", "3. maj", "9. juni", "1. one 2. two"):
         assert squeezed(part) in text_of(built, "dossier.pdf")
+
+
+@pytest.mark.parametrize("text", ["1. a\n\n1. b", "1. a\n   wrapped\n1. b", "- A\n  1. x\n  2. y\n- B\n  1. z\n  2. w"])
+def test_a_real_list_stays_a_list(tmp_path, text):
+    prepared = prepare(submit(tmp_path, files={"e.md": text}, prose={"economics": "e.md"}), trust=False)
+    assert not re.search(r"\d", pandoc.text_of(prepared.prose["economics"][0]["tree"]))

@@ -179,3 +179,14 @@ def test_columns_are_not_paired_against_their_names(tmp_path):
             costs=COSTS.replace("Old,New", "Usual care,Home monitoring"),
             effects=EFFECTS.replace("Old,New", "Home,Usual"),
         )
+
+
+def test_a_box_of_statistics_beside_the_draws_takes_none_of_them(tmp_path):
+    rows = "1,10,20,,Mean,12\n2,11,22,,SD,2\n" + "".join(f"{draw},15,27,,,\n" for draw in range(3, 10))
+    draws = read(tmp_path, costs=f"draw,Old (2023),New (2023),,,\n{rows}", effects="Old,New\n" + "1,2\n" * 9)
+    assert (draws.names, len(draws)) == (("Old", "New"), 9)
+
+
+def test_draws_made_by_hand_may_begin_with_their_centre(tmp_path):
+    rows = "".join(f"{10000 + 100 * step},{20000 + 300 * step}\n" for step in sorted(range(-7, 8), key=abs))
+    assert len(read(tmp_path, costs=f"Old,New\n{rows}", effects=f"Old,New\n{rows}")) == 15

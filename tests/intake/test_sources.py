@@ -19,7 +19,16 @@ def later(folder, first, second, **top):
 
 @pytest.mark.parametrize(("units", "threshold"), [({"currency": "EUR"}, 40), ({"outcome": "falls"}, 40), ({}, 300)])
 def test_a_threshold_goes_with_its_units(tmp_path, units, threshold):
-    assert later(tmp_path, units | {"threshold": 40}, {}, currency="DKK", threshold=300).threshold == threshold
+    assert (
+        later(tmp_path, units | {"threshold": 40}, {}, currency="DKK", outcome="QALYs", threshold=300).threshold
+        == threshold
+    )
+
+
+def test_a_threshold_stays_where_the_units_are_the_submissions(tmp_path):
+    assert later(tmp_path, {"outcome": "QALYs", "threshold": 40}, {}, threshold=300).threshold == 300
+    first = {"outcome": "life years", "threshold": 40}
+    assert later(tmp_path, first, {"outcome": "QALYs"}, outcome="QALYs", threshold=300).threshold == 300
 
 
 def test_a_source_cannot_be_relabelled(tmp_path):

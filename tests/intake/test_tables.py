@@ -155,7 +155,10 @@ def test_what_could_be_misread_is_refused(tmp_path, text, message):
         ("Total hip;20;2", False),
         ("Total cost of all treatments (DKK);100;4", True),
         ("NMB vs A at 20,000;40;", True),
-        ("NMB blockade;30;4", False),
+        ("NMB (base case);27500;1", True),
+        ("Total population;100;4", True),
+        ("Incremental dosing;30;4", False),
+        ("A - B;120;4", False),
     ],
 )
 def test_a_last_row_is_skipped_only_if_it_sums_up_the_others(tmp_path, last, skipped):
@@ -306,7 +309,7 @@ def test_a_workbook_built_to_exhaust_memory_is_refused(tmp_path, monkeypatch):
         read(tmp_path, content)
 
 
-@pytest.mark.parametrize("last", ["Total lifestyle package;100;4", "Average risk screening;50;2"])
+@pytest.mark.parametrize("last", ["Total lifestyle package;100;4", "NMB blockade;30;4", "Average risk screening;50;2"])
 def test_a_strategy_that_could_be_a_summary_is_settled_by_cells(tmp_path, last):
     text = f"strategy;cost;effect\nA;10;1\nB;90;3\n{last}\n"
     with pytest.raises(InputError, match=r"a strategy or a summary.*`cells`"):
@@ -356,3 +359,8 @@ def test_only_the_columns_own_number_format_is_queried(tmp_path, code):
     book.save(file := io.BytesIO())
     with pytest.raises(InputError, match="number format"):
         read(tmp_path, file.getvalue(), sheet="Results")
+
+
+def test_round_numbers_do_not_make_a_strategy_a_difference(tmp_path):
+    rows = "Hip vs no surgery;3000;2\nCABG vs drugs;5000;3\nStatins vs placebo;2000;1\nDialysis vs none;40000;4\n"
+    assert len(read(tmp_path, f"strategy;cost;effect\n{rows}NB all figures are per patient\n")) == 4
