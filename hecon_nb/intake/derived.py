@@ -28,6 +28,10 @@ _AGAINST = re.compile(r"\s(?:[-–−]|minus|vs\.?|versus|ift\.?|mod)\s", re.I)
 _DIFFERENCE = re.compile(rf"\b(?:{KINDS['difference']}|vs|versus)\b")
 
 
+def _words(name: str) -> str:
+    return plain(name.replace("∆", "δ"))  # The increment sign is no letter, and would be dropped.
+
+
 def _compares(name: str, others: Sequence[str]) -> bool:
     """Whether it is two of the other names, as in "New - Usual"."""
     sides = _AGAINST.split(name)
@@ -42,7 +46,7 @@ def _names_a_statistic(name: str, others: Sequence[str]) -> bool:
 
 
 def _names_a_difference(name: str, others: Sequence[str]) -> bool:
-    words = plain(name.replace("∆", "δ"))
+    words = _words(name)
     return _compares(name, others) or (bool(_DIFFERENCE.search(words)) and _names_a_statistic(words, others))
 
 
@@ -76,7 +80,7 @@ def _follows(kind: str, own: Floats, others: Floats, tolerance: float = 2e-3) ->
 
 def _is_derived(body: Body, names: Sequence[str], values: Floats, at: int, what: str) -> bool:
     """Whether a row or column is computed from the others. One that may or may not be is refused."""
-    name, own, words = names[at], values[at], plain(names[at].replace("∆", "δ"))
+    name, own, words = names[at], values[at], _words(names[at])
     rest = [other for other in names[:50] if other != name]
     for kind, pattern in KINDS.items():
         compares = kind == "difference" and _compares(name, rest)
@@ -141,7 +145,7 @@ def skip_rows(body: Body, names: int | None, numeric: dict[int, str]) -> None:
                 derived.add(name)
         body.skip([row for row, name in zip(body.rows, every, strict=True) if name in derived])
     skip_certain()
-    while len(body.rows) > 1 and hint.search(plain(name_of(body.rows[-1]))):
+    while len(body.rows) > 1 and hint.search(_words(name_of(body.rows[-1]))):
         values = numbers()
         if np.isnan(values[-1]).all() or not _is_derived(body, list(map(name_of, body.rows)), values, -1, "row"):
             return

@@ -309,7 +309,9 @@ def test_a_workbook_built_to_exhaust_memory_is_refused(tmp_path, monkeypatch):
         read(tmp_path, content)
 
 
-@pytest.mark.parametrize("last", ["Total lifestyle package;100;4", "NMB blockade;30;4", "Average risk screening;50;2"])
+@pytest.mark.parametrize(
+    "last", ["Total lifestyle package;100;4", "NMB blockade;30;4", "∆ lifestyle;80;2", "Average risk screening;50;2"]
+)
 def test_a_strategy_that_could_be_a_summary_is_settled_by_cells(tmp_path, last):
     text = f"strategy;cost;effect\nA;10;1\nB;90;3\n{last}\n"
     with pytest.raises(InputError, match=r"a strategy or a summary.*`cells`"):
