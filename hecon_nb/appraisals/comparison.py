@@ -61,12 +61,10 @@ class Comparison:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The `incremental` table. Any further columns of the data come along."""
-        members = self.frontier.members
-        previous = dict(zip(members[1:], members, strict=False))
-        icers = dict(zip(members, self.frontier.icers, strict=True))
+        icers = dict(zip(self.frontier.members, self.frontier.icers, strict=True))
         rows = []
         for at in self.frontier.order:
-            before = previous.get(self.frontier.twin[at])
+            before = self.frontier.comparator(at)
             rows.append(
                 {
                     "status": self.frontier.status(at),

@@ -13,6 +13,7 @@ from hecon_nb.figures import models
 from hecon_nb.intake.model_file import ModelFile
 from hecon_nb.intake.settings import DrawSettings
 from hecon_nb.intake.types.markov import DRAWS, Settings
+from hecon_nb.methods.acceptability import standard_error
 from hecon_nb.methods.draws import Draws, Floats
 from hecon_nb.report.content import EFFECT, NEITHER, Figure, Finding, Slider, Table
 from hecon_nb.report.language import _, exact, number, percent, series
@@ -184,7 +185,7 @@ class Appraisal(Result[Settings, ModelFile]):
         benefit = threshold * self.settings.sign * effect - cost
         second, first = np.argsort(benefit.mean(axis=1))[-2:]
         lead = benefit[first] - benefit[second]
-        if lead.mean() < 2 * lead.std(ddof=1) / np.sqrt(len(lead)):
+        if lead.mean() < 2 * standard_error(lead):
             text = _(
                 "The lead of {name} over {other} is within twice its Monte Carlo error. Simulate more patients.",
                 name=results.names[first],
@@ -197,8 +198,8 @@ class Appraisal(Result[Settings, ModelFile]):
         for row in self._results.comparison().frame.dropna(subset="icer").itertuples():
             pair = [names.index(row.comparator), names.index(row.strategy)]
             # The delta method, on each patient's difference.
-            residuals = np.diff(cost[pair] - row.icer * gain[pair], axis=0)
-            error = residuals.std(ddof=1) / np.sqrt(residuals.size) / row.delta_effect
+            residuals = np.diff(cost[pair] - row.icer * gain[pair], axis=0)[0]
+            error = float(standard_error(residuals)) / row.delta_effect
             if error > NOISY_ICER * row.icer:
                 text = _(
                     "The ICER of {name} has a Monte Carlo error of {error}. More patients would make it smaller.",

@@ -128,20 +128,20 @@ class PortfolioFindings(Spending[Settings]):
 
     def _budget_finding(self, threshold: float, budget: float) -> Finding:
         means, sds = self._invested.opportunity(threshold, budget, self._invested.tried).T
-        values = {"budget": self._units.money(budget, stated=True), "high": percent(means.max())}
+        stated, low, high = self._units.money(budget, stated=True), percent(means.min()), percent(means.max())
         if max(np.ptp(means), np.ptp(sds)) < 0.001:
-            ends = [percent(means.min()), percent(means.max())]
             text = _(
                 "With a budget of {budget}, the split in advance hardly matters: the mean return is {mean}.",
-                budget=values["budget"],
-                mean=ends[0] if ends[0] == ends[1] else _("{low} to {high}", low=ends[0], high=ends[1]),
+                budget=stated,
+                mean=low if low == high else _("{low} to {high}", low=low, high=high),
             )
         else:
             text = _(
                 "With a budget of {budget}, the mean return runs from {low} to {high}, depending on the "
                 "split in advance.",
-                low=percent(means.min()),
-                **values,
+                budget=stated,
+                low=low,
+                high=high,
             )
         return Finding(text, summary=budget == self._budget)
 

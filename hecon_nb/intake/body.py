@@ -1,5 +1,6 @@
 """The rows under a header: which of them are data."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -82,10 +83,15 @@ class Body:
         """
         if "frame" in self.grid.facts:
             return
+        gap = next(filter(self.follows_gap, self.rows[1:]), math.inf) if texts else math.inf
+
+        def has_words(row: int) -> bool:
+            first, *rest = filled(self.grid.rows[row])
+            apart = _NOTE.match(str(first)) or row >= gap
+            return bool(rest) and (label(first) in known or not apart) and any(self.cell(row, at) != "" for at in texts)
+
         start = len(self.rows)
-        while start and not (
-            self._has_values(row := self.rows[start - 1], numeric or texts) or self._has_words(row, texts, known)
-        ):
+        while start and not (self._has_values(row := self.rows[start - 1], numeric or texts) or has_words(row)):
             start -= 1
         for at, row in enumerate(self.rows[start:], start):
             text = " ".join(map(label, filled(self.grid.rows[row])))
@@ -96,11 +102,6 @@ class Body:
                 break
         comments = [row for row in self.rows if isinstance(first := self.grid.rows[row][0], str) and first[:2] == "# "]
         self.skip([row for row in comments if not any(map(is_number, self.grid.rows[row]))])
-
-    def _has_words(self, row: int, texts: Sequence[int], known: Collection[str]) -> bool:
-        first, *rest = filled(self.grid.rows[row])
-        apart = _NOTE.match(str(first)) or any(map(self.follows_gap, (r for r in self.rows[1:] if r <= row)))
-        return bool(rest) and (label(first) in known or not apart) and any(self.cell(row, at) != "" for at in texts)
 
     def _has_values(self, row: int, numeric: Sequence[int]) -> bool:
         first, *rest = filled(self.grid.rows[row])

@@ -13,8 +13,9 @@ from hecon_nb.intake.body import Body, filled
 from hecon_nb.intake.grid import label
 from hecon_nb.intake.headings import is_unit, key_of, measure_and_name, plain
 from hecon_nb.intake.numbers import last_digit
-from hecon_nb.intake.summaries import KINDS, SUMMARY, Floats
+from hecon_nb.intake.summaries import KINDS, SUMMARY
 from hecon_nb.intake.values import Values
+from hecon_nb.methods.draws import Floats
 
 # No strategy is called one of these.
 _CERTAIN = re.compile(r"mean|gennemsnit|median|standard deviation|standardafvigelse|icer\b.*")
@@ -52,7 +53,7 @@ def _names_a_difference(name: str, others: Sequence[str]) -> bool:
 
 def _query(body: Body, name: str) -> None:
     """Refuse a line that could be data or not, unless the user has drawn the table's edges."""
-    if not {"cells", "frame"} & body.grid.facts.keys():
+    if not body.grid.outlined:
         raise InputError(
             f"{quoted(name)} may be a strategy or a summary of the others. Give the table's range with `cells`, with "
             "it or without it."

@@ -58,6 +58,11 @@ class Grid:
     def separator(self) -> str | None:
         return self.facts.get("separator")
 
+    @property
+    def outlined(self) -> bool:
+        """Whether the user has drawn the table's edges, with `cells` or as a DataFrame."""
+        return "cells" in self.facts or "frame" in self.facts
+
     def row_number(self, row: int) -> int:
         return self.top + row + 1
 

@@ -93,8 +93,7 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     body.note_unused(columns)
     if not columns:
         raise InputError("it has no column of numbers. Give one column of draws for each name.")
-    names = [without_unit(body.header[column]) for column in columns]
-    names = _without_price_year(names)
+    names = _without_price_year([without_unit(body.header[column]) for column in columns])
     if len(set(names)) < len(names):
         names = [body.header[column] for column in columns]
     refuse(f"the heading {quoted(n)} is given twice. Rename one." for n, count in Counter(names).items() if count > 1)
@@ -109,7 +108,7 @@ def read_matrix(grid: Grid, layout: Layout, role: str) -> tuple[pd.DataFrame, Bo
     if "frame" not in grid.facts and not numbered and (count := summaries.means_on_top(values)):
         body.skip(body.rows[:count])
         values = values[count:]
-    if not {"cells", "frame"} & grid.facts.keys():
+    if not grid.outlined:
         _check_plausible(body, names, values)
     find = derived.quantities if role == "value" else derived.columns
     dropped = [] if role == "parameter" else find(body, names, values)

@@ -3,15 +3,14 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hecon_nb.errors import refuse
 from hecon_nb.intake.body import Body, filled, is_gap
 from hecon_nb.intake.grid import Cell, Row, is_number, label
 from hecon_nb.intake.headings import plain
 from hecon_nb.intake.numbers import last_digit
+from hecon_nb.methods.draws import Floats
 
-Floats = NDArray[np.float64]
 KINDS = {
     "mean": r"means?|averages?|avg|expected values?|gennemsnit|gns|middelværdi",
     "sum": r"(?:grand )?totals?|totalt|sum|i ?alt",

@@ -132,7 +132,9 @@ def read_table(grid: Grid, wanted: Sequence[Wanted], layout: Layout) -> tuple[pd
     data = {c.key: [label(x) for x in body.column(at[c.key])] if c.text else values[at[c.key]] for c in present}
     frame = pd.DataFrame(data)
     if len(frame) <= limits.STRATEGIES:
-        frame.attrs["last_digits"] = {key: numbers.last_digit(place) for place, key in numeric.items()}
+        frame.attrs["last_digits"] = {
+            key: numbers.last_digit(at[key]) for key in ("cost", "effect") if key in numeric.values()
+        }
     refuse(problem for column in present for problem in _faults(body, column, at[column.key], frame[column.key], names))
     return frame, body, set(at.values())
 

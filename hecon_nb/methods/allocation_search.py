@@ -173,21 +173,23 @@ class Sampled:
 
     def allocate(self, goal: Goal, deadline: Deadline) -> Plan:
         """The bound is for the limit itself, so the gap includes what wariness costs."""
-        judge, exact = partial(self._score, goal), replace(self, wary=False)
+        exact, outcomes = replace(self, wary=False), dict[bytes, Outcome]()
+
+        def judge(patients: Floats, by: Sampled = self) -> float:
+            if (key := patients.tobytes()) not in outcomes:
+                outcomes[key] = self.outcome(patients, goal.budget)
+            outcome = outcomes[key]
+            safe = round(outcome.overspend * len(self.cost)) <= by.allowed
+            return goal.score(outcome) if safe and goal.reached(outcome) else -math.inf
+
         if not np.ptp(self.cost, axis=0).any():
             certain = np.zeros_like(self.risk.cost)
             return allocate(self.treatments, replace(self.risk, cost=certain, between=certain), goal, deadline)
         everything = _every_allocation(self.treatments)
         if everything is not None and len(everything) * len(self.cost) <= 20_000 * MOST_TRIED:
-            unwary = _best_of(everything, partial(exact._score, goal))
-            return _best_of(everything, judge, unwary.score) if self.wary else unwary
+            return _best_of(everything, judge, _best_of(everything, partial(judge, by=exact)).score)
         tried = [*self._calibrated(goal, judge, deadline)]
         return _best_of(tried, judge, exact._bound(goal, deadline))
-
-    def _score(self, goal: Goal, patients: Floats) -> float:
-        outcome = self.outcome(patients, goal.budget)
-        safe = round(outcome.overspend * len(self.cost)) <= self.allowed
-        return goal.score(outcome) if safe and goal.reached(outcome) else -math.inf
 
     def _calibrated(self, goal: Goal, judge: Judge, deadline: Deadline) -> Iterable[Floats]:
         """Solve as for normal costs, with a reserve that makes the cone agree with the draws near the last answer."""

@@ -21,11 +21,6 @@ class Claim:
     precision: float = 0.0  # Half a unit of the ICER's last significant digit.
 
 
-def _before(found: Frontier, at: int) -> int | None:
-    """The strategy that an ICER is taken against, if there is one."""
-    return dict(zip(found.members[1:], found.members, strict=False)).get(found.twin[at])
-
-
 @dataclass(frozen=True)
 class Checker:
     """`blur` is half a unit in the last place of the costs, and of the effects."""
@@ -46,12 +41,13 @@ class Checker:
         return "inputs" if kindest <= _STATUSES.index(claimed) <= harshest else "differs"
 
     def icer(self, at: int, claim: Claim) -> Verdict:
-        # Rounding may also have changed which strategy comes before this one.
-        before, *others = (_before(found, at) for found in (self.found, self._nudged(at, 1), self._nudged(at, -1)))
+        before = self.found.comparator(at)
         if before is not None and self._matches(
             (self.cost[at] - self.cost[before]) / (self.effect[at] - self.effect[before]), claim
         ):
             return "agrees"
+        # Rounding may also have changed which strategy comes before this one.
+        others = [self._nudged(at, favour).comparator(at) for favour in (1, -1)]
         return "inputs" if any(self._could_be(at, other, claim) for other in (before, *others)) else "differs"
 
     def _could_be(self, at: int, before: int | None, claim: Claim) -> bool:

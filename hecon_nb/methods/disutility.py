@@ -8,6 +8,7 @@ from hecon_nb.methods.draws import Floats
 from hecon_nb.methods.frontier import levelled
 
 _NEGLIGIBLE = 1e-9
+_FURTHEST = 1e12
 
 
 def shortfalls(burdens: Floats) -> Floats:
@@ -27,7 +28,7 @@ def technical_efficiency(inputs: Floats) -> tuple[Floats, Floats]:
             continue
         usable = peers[(inputs[peers][:, own == 0] == 0).all(axis=1)]
         # A peer so much further out could have no weight to speak of, and would overflow the solver.
-        usable = usable[(inputs[usable] <= own / _NEGLIGIBLE * 1e3).all(axis=1)]
+        usable = usable[(inputs[usable] <= own * _FURTHEST).all(axis=1)]
         # Measured in the strategy's own inputs, every constraint is of the same size.
         theta, weights = _shrink(inputs[usable][:, own > 0] / own[own > 0])
         if theta < 1 - _NEGLIGIBLE:

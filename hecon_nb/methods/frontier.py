@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -43,6 +44,14 @@ class Frontier:
         if strategy in self.dominated_by:
             return "dominated"
         return "frontier" if self.twin[strategy] in self.members else "extended"
+
+    def comparator(self, strategy: int) -> int | None:
+        """The strategy that its ICER is taken against, if it has one."""
+        return self._previous.get(self.twin[strategy])
+
+    @cached_property
+    def _previous(self) -> dict[int, int]:
+        return {member: before for before, member in pairwise(self.members)}
 
     def twins(self, member: int) -> list[int]:
         return [strategy for strategy in self.order if self.twin[strategy] == member]

@@ -5,6 +5,7 @@ import json
 import os
 import platform
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -59,9 +60,10 @@ def prepare(path: Path, *, trust: bool, follow_sources: bool = False) -> Prepare
                 name, reader, citations=front.bibliography is not None, confidential=bool(front.confidential)
             )
     if follow_sources and not problems and not prepared.notebooks:
+        record = cache(lambda name: reader.source(name)._record())
         for section, blocks in prepared.prose.items():
             with collecting(problems), located(front.prose[section]):
-                cited.fill(blocks, submission.appraisals, lambda name: reader.source(name)._record())
+                cited.fill(blocks, submission.appraisals, record)
     if front.bibliography:
         with collecting(problems):
             prepared.references = prose.add_references(prepared.prose, front.bibliography, reader, front.language)
